@@ -1,0 +1,1 @@
+"""Forearm priority, modes and gesture mappings."""

@@ -1,0 +1,1 @@
+"""EMG layouts, filters, features, classifiers, profiles, recordings and scoring, without ROS."""

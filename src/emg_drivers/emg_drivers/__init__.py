@@ -1,0 +1,1 @@
+"""Myo, OT Bioelettronica, replay and synthetic sources, with device emulators."""

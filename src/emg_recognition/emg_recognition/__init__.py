@@ -1,0 +1,1 @@
+"""The gesture recognizer and the guided calibrator."""

@@ -1,0 +1,62 @@
+"""Runs one node so that every way out calls its `close` first."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from emg_ros.node import HOUSEKEEPING_PERIOD, TeleopNode
+from emg_ros.process import apply_default_environment, end_with_parent
+from emg_ros.schema import ParameterError
+
+REFUSED = 2
+"""Exit code of a node that has printed why it will not run."""
+
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def make_executor() -> Any:
+    """The events executor costs a fraction of the CPU; early Jazzy releases lack it."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def run_node(make_node: Callable[[], TeleopNode[Any]], *refusals: type[Exception]) -> NoReturn:
+    """Spin until a signal or `finish`. Errors of the `refusals` types print as one message."""
+    apply_default_environment()
+    signalled: list[int] = []
+    # rclpy's own handlers would shut the context down before a last stop could be published.
+    for number in ENDING_SIGNALS:
+        signal.signal(number, lambda received, _: signalled.append(received))
+    end_with_parent()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        exit_code = _spin(make_node(), signalled)
+    except (ParameterError, *refusals) as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        exit_code = REFUSED
+    finally:
+        rclpy.try_shutdown()
+    sys.exit(exit_code)
+
+
+def _spin(node: TeleopNode[Any], signalled: list[int]) -> int:
+    executor = make_executor()
+    try:
+        executor.add_node(node)
+        gc.freeze()  # a full collection over everything imported would pause the loop for 30 ms
+        while not signalled and node.exit_code is None:
+            executor.spin_once(timeout_sec=HOUSEKEEPING_PERIOD)
+    finally:
+        node.close()
+        executor.shutdown()
+        node.destroy_node()
+    return node.exit_code or 0

@@ -1,0 +1,5 @@
+import sys
+
+from emg_teleop.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The safety gate, and simulated, JACO, Kortex and topic arm back ends."""
