@@ -1,0 +1,79 @@
+"""Checks that a graph's files and names exist and fit each other, before anything starts."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from emg_core.errors import UserError
+
+if TYPE_CHECKING:
+    from emg_core.profile import Profile
+    from emg_drivers.sources import SourceInfo
+
+
+def check(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Takes each node's settings by name, and returns the parameters that follow from them."""
+    found: dict[str, dict[str, Any]] = {}
+    source = profile = None
+    if "recognizer" in settings and settings["recognizer"].profile:
+        from emg_core.profile import load_profile
+
+        profile = load_profile(Path(settings["recognizer"].profile))
+    if "source" in settings:
+        source = _check_source(settings["source"])
+    if source and profile:
+        _check_fit(source, settings["source"].source, profile, settings["recognizer"].profile)
+    if "arbiter" in settings:
+        found["arbiter"] = {"mapping": _check_mapping(settings["arbiter"].mapping, source, profile)}
+    if "controller" in settings:
+        _check_arm(settings["controller"], source)
+    if "recorder" in settings:
+        _check_bag(settings["recorder"])
+    if "calibrator" in settings and not settings["calibrator"].layout:
+        layout = str(profile.layout) if profile else source and source.layout
+        if layout:
+            found["calibrator"] = {"layout": layout}
+    return found
+
+
+def _check_source(settings: Any) -> "SourceInfo":
+    from emg_drivers.sources import describe_source
+
+    return describe_source(settings)
+
+
+def _check_fit(source: "SourceInfo", name: str, profile: "Profile", path: str) -> None:
+    rate, channels = source.rate or profile.rate, source.channels or profile.channels
+    if problem := profile.mismatch(rate, channels, source.unit):
+        raise UserError(f"{path} does not fit the source {name}: {problem}")
+
+
+def _check_mapping(name: str, source: "SourceInfo | None", profile: "Profile | None") -> str:
+    from emg_arbitration.mapping_file import load_mapping
+
+    mapping = load_mapping(name or ("myo_imu" if source and source.has_imu else "modes"))
+    if profile and (problem := mapping.mismatch(profile.labels)):
+        raise UserError(problem)
+    if mapping.forearm and source and not source.has_imu:
+        raise UserError(
+            f"the mapping {mapping.name} steers with the forearm, but this source has no IMU. "
+            "Choose a mapping that needs gestures alone, such as modes."
+        )
+    return str(mapping.path)
+
+
+def _check_arm(settings: Any, source: "SourceInfo | None") -> None:
+    from jaco_controller.arms import check_arm, is_real_arm
+
+    check_arm(settings)
+    simulated = source is not None and source.simulated
+    if simulated and is_real_arm(settings.arm) and not settings.allow_simulated_input:
+        raise UserError(
+            f"replayed or synthetic input would move a real arm ({settings.arm}). "
+            "Clear the space around it and give --allow-simulated-input, or use --arm sim."
+        )
+
+
+def _check_bag(settings: Any) -> None:
+    if settings.bag and Path(settings.bag).exists() and not settings.overwrite:
+        raise UserError(f"{settings.bag} exists already. Choose another name, or give --force.")

@@ -1,0 +1,51 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from emg_ros.process import apply_default_environment
+from support.domains import reserved_domain
+
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ.pop("ROS_STATIC_PEERS", None)
+apply_default_environment()
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Gives the folder of one public data set, or skips the test."""
+
+    def folder(name):
+        root = os.environ.get("EMG_TELEOP_DATA")
+        if not root or not Path(root, name).is_dir():
+            pytest.skip(f"needs the {name} recordings in the folder that EMG_TELEOP_DATA names")
+        return Path(root, name)
+
+    return folder
+
+
+@pytest.fixture
+def domain(monkeypatch):
+    """A ROS domain that no other test is using, set for this process and its children."""
+    with reserved_domain() as number:
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(number))
+        yield number
+
+
+@pytest.fixture
+def probe(domain):
+    from support.probe import Probe
+
+    with Probe(domain) as node:
+        yield node
