@@ -1,0 +1,71 @@
+"""The arbiter's inputs, and whether each can be trusted."""
+
+import math
+from typing import NamedTuple
+
+from emg_arbitration.forearm import ZERO, Quaternion, Triple
+from emg_core.freshness import Freshness
+
+FROZEN_AFTER = 0.11
+
+
+class GestureInput(NamedTuple):
+    stamp: float
+    label: str
+    speed: float = 1.0
+    rejection: str = ""
+    fault: str = ""
+    simulated: bool = False
+
+
+class ImuInput(NamedTuple):
+    stamp: float
+    orientation: Quaternion
+    acceleration: Triple = ZERO
+    angular_velocity: Triple = ZERO
+
+
+class InputWatch:
+    """Follows one stream of stamped messages."""
+
+    def __init__(self, name: str, silence: str, timeout: float) -> None:
+        self._name, self._silence, self._timeout = name, silence, timeout
+        self._freshness = Freshness(timeout)
+        self.arrived: float | None = None
+        self._problem = ""
+        self._problem_until = 0.0
+
+    def heard(self, stamp: float, now: float, problem: str = "") -> None:
+        self.arrived = now
+        if late := self._freshness.problem(stamp, now):
+            problem = problem or f"{self._name} {late}"
+        if problem:
+            # One good message among bad ones must not let a command through.
+            self._problem, self._problem_until = problem, now + self._timeout
+
+    def fault(self, now: float) -> str:
+        if self.arrived is None:
+            return ""
+        if now <= self._problem_until or self.arrived + self._timeout <= self._problem_until:
+            return self._problem
+        return self._silence if now - self.arrived > self._timeout else ""
+
+
+class ImuCheck:
+    """Finds orientations that are no rotation, and an IMU that repeats its last reading."""
+
+    def __init__(self) -> None:
+        self._reading: tuple[Quaternion, Triple, Triple] | None = None
+        self._changed = 0.0
+
+    def problem(self, sample: ImuInput, now: float, *, must_tremble: bool) -> str:
+        """`must_tremble`: a living arm is held out, so even its orientation alone keeps changing."""
+        if not 0.9 < math.hypot(*sample.orientation) < 1.1:
+            return "the IMU's orientation is not a valid rotation"
+        reading = (sample.orientation, sample.acceleration, sample.angular_velocity)
+        if reading != self._reading:
+            self._reading, self._changed = reading, now
+        # A working accelerometer is noisy even when it lies on a table.
+        if now - self._changed > FROZEN_AFTER and (must_tremble or any(sample.acceleration)):
+            return "the IMU is frozen: it repeats the same reading"
+        return ""
