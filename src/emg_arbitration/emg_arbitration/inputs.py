@@ -59,7 +59,7 @@ class ImuCheck:
         self._changed = 0.0
 
     def problem(self, sample: ImuInput, now: float, *, must_tremble: bool) -> str:
-        """`must_tremble`: a living arm is held out, so even its orientation alone keeps changing."""
+        """`must_tremble`: a living arm is held out, so even its orientation keeps changing."""
         if not 0.9 < math.hypot(*sample.orientation) < 1.1:
             return "the IMU's orientation is not a valid rotation"
         reading = (sample.orientation, sample.acceleration, sample.angular_velocity)

@@ -38,7 +38,7 @@ def command_parser(name: str) -> Parser:
         metavar="SETUP",
         help="YAML file, or name of a shipped set-up, that gives options; the command line wins",
     )
-    parser.set_defaults(run=module.run, parameters={})
+    parser.set_defaults(run=module.run, parameters={}, setup_file="")
     return parser
 
 

@@ -59,16 +59,19 @@ class Graph:
     nodes: Mapping[str, NodeSpec]
     namespace: str
 
+    @property
+    def essential(self) -> set[str]:
+        """The nodes whose end is the graph's. Only the control path matters while there is one."""
+        has_arm = "controller" in self.nodes
+        return {name for name, spec in self.nodes.items() if spec.kind.critical or not has_arm}
+
 
 def describe(options: GraphOptions) -> Graph:
     """Raises UserError for every mistake that can be found without starting anything."""
     for name in (*options.parameters, *options.nodes):
         if name not in NODES:
             raise UserError(unknown_name("node", name, NODES))
-    if not re.fullmatch(r"(/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*)?/?", options.namespace, re.ASCII):
-        raise UserError(
-            f"'{options.namespace}' is no ROS namespace. Use letters, digits and underscores."
-        )
+    namespace = checked_namespace(options.namespace)
     names = _node_names(options)
     values = {
         name: _from_options(name, options, names) | dict(options.parameters.get(name, {}))
@@ -81,7 +84,13 @@ def describe(options: GraphOptions) -> Graph:
         used = (options.setup_file, options.profile, values.get("arbiter", {}).get("mapping"))
         values["recorder"].setdefault("attachments", [str(path) for path in used if path])
     nodes = {name: NodeSpec(NODES[name], values[name]) for name in names}
-    return Graph(nodes, "/" + options.namespace.strip("/"))
+    return Graph(nodes, namespace)
+
+
+def checked_namespace(text: str) -> str:
+    if not re.fullmatch(r"(/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*)?/?", text, re.ASCII):
+        raise UserError(f"'{text}' is no ROS namespace. Use letters, digits and underscores.")
+    return "/" + text.strip("/")
 
 
 def _node_names(options: GraphOptions) -> list[str]:

@@ -1,0 +1,9 @@
+"""A synthetic wearer drives the simulated arm. The arguments are those of `emg-teleop demo`."""
+
+from launch import LaunchDescription
+
+from emg_teleop.launching import launch_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description("demo", renamed={"record": "bag"})

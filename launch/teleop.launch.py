@@ -1,0 +1,9 @@
+"""Drive an arm from a sensor. The arguments are the options of `emg-teleop run`."""
+
+from launch import LaunchDescription
+
+from emg_teleop.launching import launch_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description("run", renamed={"record": "bag"})

@@ -1,0 +1,81 @@
+"""`run`: teleoperation."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from emg_teleop.commands.graph_options import (
+    add_session_arguments,
+    add_source_arguments,
+    graph_options,
+)
+
+if TYPE_CHECKING:
+    from emg_teleop.graph import Graph
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_source_arguments(parser)
+    wearer = parser.add_argument_group("wearer")
+    wearer.add_argument("--profile", type=Path, help="from train or calibrate")
+    wearer.add_argument(
+        "--mapping", default="", help="name or YAML file (default: myo_imu with an IMU, else modes)"
+    )
+    wearer.add_argument("--side", choices=("right", "left"), help="the arm that wears the sensor")
+    wearer.add_argument(
+        "--band", choices=("toward_wrist", "toward_elbow"), help="where the IMU's x axis points"
+    )
+    arm = parser.add_argument_group("arm")
+    arm.add_argument("--arm", default="sim", help="sim (default), jaco, kortex or topic")
+    arm.add_argument("--arm-host", help="a Kortex arm's address")
+    arm.add_argument("--arm-port", type=int, help="its TCP port")
+    arm.add_argument("--robot", help="for --arm topic: name or YAML file of the robot's topics")
+    arm.add_argument(
+        "--allow-simulated-input",
+        action="store_true",
+        default=None,
+        help="let replayed or synthetic input move a real arm",
+    )
+    parser.add_argument("--record", type=Path, metavar="BAG", help="record every topic")
+    parser.add_argument("--console", type=int, metavar="PORT", help="serve the web page")
+    parser.add_argument(
+        "--nodes",
+        type=lambda text: text.split(","),
+        default=(),
+        metavar="NAME,...",
+        help="start only these nodes, when the others run elsewhere",
+    )
+    add_session_arguments(parser)
+
+
+def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
+    from emg_core.profile import load_profile
+
+    from emg_teleop.graph import describe
+
+    profile = load_profile(args.profile) if args.profile else None
+    defaults = {}
+    if profile and args.source == "synthetic":
+        defaults["source"] = {
+            "layout": str(profile.layout),
+            "rate": profile.rate,
+            "synthetic.labels": list(profile.labels),
+        }
+    options = graph_options(
+        args,
+        defaults=defaults,
+        fallback_rate=profile.rate if profile else None,
+        profile=str(args.profile or ""),
+        arm=args.arm,
+        mapping=args.mapping,
+        bag=str(args.record or ""),
+        console=args.console,
+        nodes=args.nodes,
+    )
+    return describe(options)
+
+
+def run(args: argparse.Namespace) -> int:
+    from emg_teleop.session import run_command
+
+    return run_command(graph_for, args)

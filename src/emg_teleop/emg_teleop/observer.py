@@ -1,0 +1,94 @@
+"""The command line's own node: it looks at a graph now and then, and presses its buttons."""
+
+import functools
+import os
+from collections.abc import Callable
+from typing import Any, Self
+
+import rclpy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+from std_srvs.srv import SetBool, Trigger
+
+from emg_ros import topics
+from emg_ros.qos import PROFILES
+from emg_ros.topics import Topic
+from emg_teleop.buttons import BUTTONS
+
+# Only the newest message matters, and a busy terminal must never hold up a publisher.
+GLANCE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class Observer:
+    """Has no executor: `poll` takes what has arrived, so a fast topic costs no extra."""
+
+    def __init__(self, namespace: str, *, watch_emg: bool = False) -> None:
+        self._context = rclpy.Context()
+        rclpy.init(
+            args=["--ros-args", "--disable-external-lib-logs"],
+            context=self._context,
+            signal_handler_options=SignalHandlerOptions.NO,
+        )
+        self._node = rclpy.create_node(
+            f"_command_line_{os.getpid()}",
+            namespace=namespace,
+            context=self._context,
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+        self.state: Any = None
+        self.gesture: Any = None
+        self.pose: Any = None
+        self.block: Any = None
+        self.ready: set[str] = set()
+        self.answers: list[tuple[str, bool, str]] = []
+        """Button, success and message of each answer so far."""
+        self._subscriptions: list[tuple[Any, Callable[[Any], None]]] = []
+        self._watch(topics.READY, lambda message: self.ready.add(message.data))
+        newest = {"state": topics.TELEOP_STATE, "gesture": topics.GESTURE, "pose": topics.ARM_POSE}
+        for name, topic in (newest | ({"block": topics.EMG} if watch_emg else {})).items():
+            self._watch(topic, functools.partial(setattr, self, name))
+        services = {b.service: Trigger if b.data is None else SetBool for b in BUTTONS.values()}
+        self._clients = {
+            name: self._node.create_client(kind, name) for name, kind in services.items()
+        }
+        self._pending: dict[tuple[str, int], str] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._node.destroy_node()
+        self._context.try_shutdown()
+
+    def poll(self) -> None:
+        for subscription, keep in self._subscriptions:
+            with subscription.handle as handle:
+                while taken := handle.take_message(subscription.msg_type, False):
+                    keep(taken[0])
+        for service in {service for service, _ in self._pending}:
+            client = self._clients[service]
+            with client.handle as handle:
+                header, response = handle.take_response(client.srv_type.Response)
+            if response is not None:
+                name = self._pending.pop((service, header.request_id.sequence_number), service)
+                self.answers.append((name, response.success, response.message))
+
+    def press(self, name: str) -> bool:
+        """False if no node offers that button yet. The answer comes in `answers`."""
+        button = BUTTONS[name]
+        client = self._clients[button.service]
+        if not client.service_is_ready():
+            return False
+        request = Trigger.Request() if button.data is None else SetBool.Request(data=button.data)
+        with client.handle as handle:
+            self._pending[button.service, handle.send_request(request)] = name
+        return True
+
+    def publishers_of(self, topic: Topic) -> int:
+        return int(self._node.count_publishers(self._node.resolve_topic_name(topic.name)))
+
+    def _watch(self, topic: Topic, keep: Callable[[Any], None]) -> None:
+        qos = GLANCE if topic.qos in ("stream", "command") else PROFILES[topic.qos]
+        subscription = self._node.create_subscription(topic.message_type, topic.name, keep, qos)
+        self._subscriptions.append((subscription, keep))
