@@ -1,0 +1,70 @@
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from emg_ros import topics
+
+NODE = """
+import os, sys
+from dataclasses import dataclass
+from emg_ros import topics
+from emg_ros.main import run_node
+from emg_ros.node import OK, Health, TeleopNode
+
+@dataclass(frozen=True)
+class Settings:
+    pass
+
+class Example(TeleopNode):
+    def __init__(self):
+        super().__init__("example", Settings)
+        self.subscribe(topics.CUE, lambda _: 1 / 0)
+    def health(self):
+        return Health(OK, "fine", {"answer": 42})
+    def close(self):
+        print("closed", flush=True)
+
+if sys.argv[1:] and os.fork():
+    os.wait()
+run_node(Example)
+"""
+
+
+def start(probe, *arguments):
+    ready = probe.listen(topics.READY)
+    process = subprocess.Popen(
+        [sys.executable, "-c", NODE, *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    ready.wait_for(lambda message: message.data == "example")
+    return process
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_closes_the_node_and_exits_cleanly(probe, number):
+    process = start(probe)
+    process.send_signal(number)
+    assert (process.communicate(timeout=30)[0], process.returncode) == ("closed\n", 0)
+
+
+def test_the_death_of_the_parent_closes_the_node(probe):
+    parent = start(probe, "as a child")
+    parent.kill()
+    assert parent.communicate(timeout=30)[0] == "closed\n"
+
+
+def test_a_node_reports_its_health_and_closes_on_an_exception(probe):
+    diagnostics = probe.listen(topics.DIAGNOSTICS)
+    process = start(probe)
+    status = diagnostics.wait_for().status[0]
+    assert (status.name, status.message, status.values[0].value) == ("/example", "fine", "42")
+    publisher = probe.publisher(topics.CUE, subscribers=1)
+    publisher.publish(topics.CUE.message_type())
+    output = process.communicate(timeout=30)[0]
+    assert output.index("closed\n") < output.index("Traceback")
+    assert "ZeroDivisionError" in output
+    assert process.returncode == 1
