@@ -1,0 +1,92 @@
+"""From paths to recordings: finds the files, picks each one's reader, and applies the options."""
+
+import dataclasses
+import importlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from emg_core.errors import UserError
+from emg_core.recordings.datasets import DATASETS
+from emg_core.recordings.limits import check_channels, check_rate
+from emg_core.recordings.options import ReadOptions
+
+if TYPE_CHECKING:
+    from emg_core.recording import Recording
+
+# Readers are imported on use: most need NumPy, and some SciPy.
+READERS = {
+    "bag_recording.read_bag": (".mcap", ".db3", ".zstd"),
+    "table.read_table": (".csv", ".tsv", ".txt"),
+    "arrays.read_npy": (".npy",),
+    "arrays.read_npz": (".npz",),
+    "matlab.read_mat": (".mat",),
+    "otb.read_otb": (".otb+", ".otb4"),
+    "edf.read_edf": (".edf", ".bdf"),
+    "myo_files.read_dat": (".dat",),
+    "myo_files.read_json": (".json",),
+}
+_READER_OF = {suffix: reader for reader, suffixes in READERS.items() for suffix in suffixes}
+_SAVE_AS_CSV = "a spreadsheet is not read directly. Save the sheet as CSV."
+_NOT_READ = {
+    ".xlsx": _SAVE_AS_CSV,
+    ".xls": _SAVE_AS_CSV,
+    ".ods": _SAVE_AS_CSV,
+    ".otb": "an .otb file does not give its channels and rate. Export it from OT BioLab as .mat.",
+    ".bag": "this is a ROS 1 bag. Convert it to a ROS 2 bag first, with rosbags-convert.",
+    ".profile": "this is a profile, not a recording. Check the order of the arguments.",
+}
+_DEFAULTS = ReadOptions()
+
+
+def open_recording(path: str | Path, options: ReadOptions = _DEFAULTS) -> "Recording":
+    """One file or bag. The files of a folder are joined end to end, in the order of their names."""
+    from emg_core.recordings.views import join
+
+    return join(open_recordings([path], options), str(path))
+
+
+def open_recordings(
+    paths: Iterable[str | Path], options: ReadOptions = _DEFAULTS
+) -> "list[Recording]":
+    """A recording for each file or bag, and for each one found in a folder at any depth."""
+    from emg_core.recordings import folders, views
+
+    given = [Path(path).expanduser() for path in paths]
+    recordings = []
+    for path, fields in folders.find_files(given, options, _READER_OF.keys()):
+        recording = _read(path, options)
+        folders.label_by_name(recording, path, fields, options)
+        recordings.append(views.pick_channels(recording, options.channels))
+    return views.pick_repetitions(recordings, options.repetitions)
+
+
+def _read(path: Path, options: ReadOptions) -> "Recording":
+    suffix = path.suffix.lower()
+    if suffix in _NOT_READ and not path.is_dir():
+        raise UserError(f"{path}: {_NOT_READ[suffix]}")
+    dataset = DATASETS.get(options.dataset)
+    if dataset and dataset.rate:
+        options = dataclasses.replace(options, rate=options.stated_rate(path, dataset.rate))
+    reader = _READER_OF.get(".mcap" if path.is_dir() else suffix, _READER_OF[".csv"])
+    module, function = reader.split(".")
+    try:
+        if path.is_file() and not os.path.getsize(path):
+            raise UserError(f"{path}: the file is empty.")
+        read = getattr(importlib.import_module(f"{__package__}.{module}"), function)
+        recording: Recording = read(path, options)
+    except OSError as error:
+        raise UserError(f"{error.filename or path}: {error.strerror or error}.") from error
+    check_rate(recording.rate, str(path))
+    check_channels(recording.channels, str(path))
+    if not recording.length:
+        raise UserError(f"{path}: it holds no samples.")
+    if options.unit and recording.unit not in ("", options.unit):
+        raise UserError(
+            f"{path}: its unit is {recording.unit}, but --unit says {options.unit}. "
+            "Samples are not rescaled; leave --unit out."
+        )
+    recording.unit = recording.unit or options.unit or (dataset.unit if dataset else "")
+    recording.layout = recording.layout or (dataset.layout if dataset else "")
+    return recording
