@@ -53,6 +53,8 @@ def _value(action: argparse.Action, value: Any, folder: Path, where: str) -> Any
         if not isinstance(value, bool):
             raise UserError(f"{where}: expected true or false, found {value!r}.")
         return action.const if value else action.default
+    if isinstance(value, dict):
+        value = [f"{key}={'' if item is None else item}" for key, item in value.items()]
     if action.nargs in ("+", "*") or isinstance(action, argparse._AppendAction):
         items = value if isinstance(value, list) else [value]
         return [_single(action, item, folder, where) for item in items]
