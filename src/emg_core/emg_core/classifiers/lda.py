@@ -1,0 +1,67 @@
+"""Linear discriminant analysis with equal priors, plain or after PCA."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from emg_core.arrays import Features, Floats
+from emg_core.classifiers.base import Classifier, Examples
+from emg_core.classifiers.gaussians import class_means, pooled_covariance, shrunk
+
+SHRINKAGE = 0.02
+NEW_MEANS = 0.8
+NEW_COVARIANCE = 0.3
+
+
+@dataclass(frozen=True)
+class Lda(Classifier):
+    weights: Floats
+    offsets: Floats
+    means: Floats
+    covariance: Floats
+
+    @classmethod
+    def fit(cls, examples: Examples) -> Self:
+        return cls._solve(*_moments(examples))
+
+    def adapted(self, examples: Examples) -> Self:
+        means, covariance = _moments(examples)
+        return self._solve(
+            NEW_MEANS * means + (1 - NEW_MEANS) * self.means,
+            NEW_COVARIANCE * covariance + (1 - NEW_COVARIANCE) * self.covariance,
+        )
+
+    def scores(self, features: Features) -> Floats:
+        return features @ self.weights + self.offsets
+
+    @classmethod
+    def _solve(cls, means: Floats, covariance: Floats) -> Self:
+        weights = cls._directions(means, covariance)
+        return cls(weights, -0.5 * np.sum(means.T * weights, axis=0), means, covariance)
+
+    @staticmethod
+    def _directions(means: Floats, covariance: Floats) -> Floats:
+        return np.linalg.solve(shrunk(covariance, SHRINKAGE), means.T)
+
+
+class PcaLda(Lda):
+    """Rivela's: keeps the most principal components whose pooled covariance is invertible."""
+
+    @staticmethod
+    def _directions(means: Floats, covariance: Floats) -> Floats:
+        overall = covariance + np.cov(means.T, bias=True)
+        spread = np.sqrt(np.diag(overall))
+        scale = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
+        axes = scale[:, None] * np.linalg.eigh(overall * np.outer(scale, scale))[1][:, ::-1]
+        pooled, kept = axes.T @ covariance @ axes, len(axes)
+        while kept > 1 and np.linalg.eigvalsh(pooled[:kept, :kept])[0] < 1e-7:
+            kept -= 1
+        axes = axes[:, :kept]
+        return axes @ np.linalg.pinv(pooled[:kept, :kept], hermitian=True) @ (means @ axes).T
+
+
+def _moments(examples: Examples) -> tuple[Floats, Floats]:
+    means = class_means(examples.features, examples.classes)
+    covariance = pooled_covariance(examples.features, examples.classes, means)
+    return means, covariance if examples.nuisance is None else covariance + examples.nuisance

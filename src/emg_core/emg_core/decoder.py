@@ -1,0 +1,162 @@
+"""Turns a stream of samples into decisions. The live node and offline scoring both run this."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from emg_core.arrays import Floats, Windows
+from emg_core.errors import UserError
+from emg_core.filters import StreamFilter
+from emg_core.profile import Profile
+from emg_core.recording import REST, Recording, Samples
+from emg_core.rejection import HOLD_MARGIN
+from emg_core.signal_check import SignalCheck
+
+CONFIRM_SECONDS = 0.05
+
+UNFAMILIAR = "unlike the trained gesture"
+RELEASED = "the muscles are relaxed"
+UNCONFIRMED = "not held long enough yet"
+
+
+class Decision(NamedTuple):
+    end_index: int
+    """Number of the sample after the newest one used."""
+    raw_label: str
+    """The classifier's own answer for this window."""
+    label: str
+    """What to act on: rest when rejected."""
+    confidence: float
+    speed: float = 0.0
+    rejection: str = ""
+    fault: str = ""
+
+
+class Decoder:
+    """How the samples are cut into blocks never changes a decision."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        self.fault = ""
+        """Why the signal cannot be trusted just now. It is kept up between decisions too."""
+        self._pipeline = pipeline = profile.pipeline
+        self._filter = StreamFilter(pipeline.sections)
+        self._check = SignalCheck(
+            profile.rate, pipeline.montage.live, float(profile.activity.max())
+        )
+        self._confirmations = 1 + int(CONFIRM_SECONDS * profile.rate / pipeline.step + 0.01)
+        self._next_index: int | None = None
+        self._restart()
+
+    def _restart(self) -> None:
+        self._filter.restart()
+        self._raw = _History(self._check.span)
+        self._placed = _History(self._pipeline.window)
+        # Counts of samples since the restart.
+        self._received = self._checked_at = 0
+        self._decide_at = self._pipeline.window
+        self._clean_at = self._pipeline.window if self.fault else 0
+        self._candidate = self._streak = 0
+
+    def push(self, samples: Samples, first_index: int) -> list[Decision]:
+        """Take a block of shape (samples, channels). A gap of over 20 ms restarts the window."""
+        samples = np.asarray(samples, dtype=np.float32)
+        if samples.ndim != 2 or samples.shape[1] != self._pipeline.channels:
+            raise ValueError(f"expected (samples, {self.profile.channels}), got {samples.shape}")
+        if not len(samples):
+            return []
+        gap = 0 if self._next_index is None else first_index - self._next_index
+        if not 0 <= gap <= self._pipeline.bridged_gap:
+            self._restart()
+        self._next_index = first_index + len(samples)
+        self._raw.extend(samples)
+        self._placed.extend(self._pipeline.montage(self._filter(samples)))
+        self._received += len(samples)
+
+        decisions = []
+        while (
+            at := min(self._decide_at, self._checked_at + self._check.interval)
+        ) <= self._received:
+            back = self._received - at
+            self._check_signal(at, back)
+            if at == self._decide_at:
+                self._decide_at += self._pipeline.step
+                decisions.append(
+                    self._decide(self._placed.ending(back)[None], self._next_index - back)
+                )
+        return decisions
+
+    def _check_signal(self, at: int, back: int) -> None:
+        if problem := self._check.problem(self._raw.ending(back), at - self._checked_at):
+            # The fault stands until the bad samples have left the window.
+            self.fault, self._clean_at = problem, at + self._pipeline.window
+        elif at >= self._clean_at:
+            self.fault = ""
+        self._checked_at = at
+
+    def _decide(self, window: Windows, end_index: int) -> Decision:
+        if self.fault:
+            self._streak = 0
+            return Decision(end_index, REST, REST, 0.0, fault=self.fault)
+        features = self._pipeline.extract(window)
+        scores = self.profile.classifier.scores(features)[0].tolist()
+        best = max(scores)
+        gesture = scores.index(best)
+        confidence = 1 / sum(math.exp(score - best) for score in scores)
+        raw_label = self.profile.labels[gesture]
+        if gesture != self._candidate:
+            self._candidate, self._streak = gesture, 0
+        if gesture == 0:
+            return Decision(end_index, REST, REST, confidence)
+        if rejection := self._rejection(window, features, gesture):
+            return Decision(end_index, raw_label, REST, confidence, rejection=rejection)
+        speed = self.profile.speed.speed(gesture, self._pipeline.effort(window)[0])
+        return Decision(end_index, raw_label, raw_label, confidence, speed)
+
+    def _rejection(self, window: Windows, features: Floats, gesture: int) -> str:
+        """Only starting waits for confirmation. Any doubt stops at once."""
+        gate = self.profile.gate
+        if self._pipeline.latest_effort(window)[0] < gate.release[gesture]:
+            self._streak = 0
+            return RELEASED
+        limit = HOLD_MARGIN if self._streak >= self._confirmations else 1.0
+        if not gate.distance(self.profile.classifier.summary(features), gesture) <= limit:
+            self._streak = 0
+            return UNFAMILIAR
+        self._streak += 1
+        return "" if self._streak >= self._confirmations else UNCONFIRMED
+
+
+class _History:
+    """The newest block, and enough before it for a window that ends on its first sample."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._samples: Floats | None = None
+
+    def extend(self, block: Floats) -> None:
+        kept = block[:0] if self._samples is None else self._samples[-self._length :]
+        self._samples = np.ascontiguousarray(np.concatenate((kept, block)))
+
+    def ending(self, back: int) -> Floats:
+        assert self._samples is not None
+        stop = len(self._samples) - back
+        return self._samples[max(0, stop - self._length) : stop]
+
+
+def check_fit(profile: Profile, recording: Recording) -> None:
+    if problem := profile.mismatch(recording.rate, recording.channels, recording.unit):
+        raise UserError(
+            f"{recording.name} does not fit the profile: {problem} "
+            "Use a profile that was trained on this sensor."
+        )
+
+
+def decode(profile: Profile, recording: Recording) -> Iterator[Decision]:
+    """A recording's decisions, as the live recognizer would make them. Reads no labels."""
+    check_fit(profile, recording)
+    decoder = Decoder(profile)
+    for block in recording.blocks():
+        yield from decoder.push(block.samples, block.first_index)

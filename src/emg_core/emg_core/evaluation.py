@@ -1,0 +1,106 @@
+"""Scores a profile on labelled recordings, by streaming them through the live decoder."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from emg_core.arrays import Integers
+from emg_core.decoder import Decision, check_fit, decode
+from emg_core.errors import UserError
+from emg_core.profile import Profile
+from emg_core.recording import Recording, Segment
+from emg_core.scores import Scores
+from emg_core.takes import Progress, check_labelled, no_progress
+
+MOTION_FIGURES = {
+    "honoured": "trained gestures honoured",
+    "wrong_motion": "wrong motion",
+    "motion_at_rest": "motion at rest",
+    "motion_on_untrained": "motion on untrained gestures",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    scores: Scores
+    """Of `raw_label`, on the gestures that the profile knows."""
+    acted: Integers
+    """Windows by gesture made and `label` acted on. The last row is for untrained gestures."""
+    speeds: dict[str, float] = field(default_factory=dict)
+    """Mean speed of each gesture while it was honoured."""
+    untrained: tuple[str, ...] = ()
+    faults: int = 0
+
+    @property
+    def motion(self) -> dict[str, float | None]:
+        """Shares of windows, by the keys of MOTION_FIGURES. None where there was no such window."""
+        rest, gestures, untrained = self.acted[0], self.acted[1:-1], self.acted[-1]
+        honoured = np.trace(gestures[:, 1:])
+        counts = (
+            (honoured, gestures.sum()),
+            (gestures[:, 1:].sum() - honoured, gestures.sum()),
+            (rest[1:].sum(), rest.sum()),
+            (untrained[1:].sum(), untrained.sum()),
+        )
+        shares = (float(part / whole) if whole else None for part, whole in counts)
+        return dict(zip(MOTION_FIGURES, shares, strict=True))
+
+    def as_json(self) -> dict[str, Any]:
+        return self.scores.as_json() | {
+            "motion": self.motion,
+            "speeds": self.speeds,
+            "untrained": list(self.untrained),
+            "faults": self.faults,
+        }
+
+
+def labelled_decisions(
+    profile: Profile, recording: Recording
+) -> Iterator[tuple[Segment, Decision]]:
+    """The decisions whose whole window lies inside one segment."""
+    segments = sorted(recording.segments)
+    starts = [segment.start for segment in segments]
+    for decision in decode(profile, recording):
+        found = bisect_right(starts, decision.end_index - profile.pipeline.window) - 1
+        if found >= 0 and decision.end_index <= segments[found].stop:
+            yield segments[found], decision
+
+
+def evaluate(
+    profile: Profile, recordings: Sequence[Recording], progress: Progress = no_progress
+) -> Evaluation:
+    check_labelled(recordings)
+    for recording in recordings:
+        check_fit(profile, recording)
+    index = {label: number for number, label in enumerate(profile.labels)}
+    count = len(index)
+    raw, acted = np.zeros((2, count + 1, count), dtype=np.int64)
+    speeds, untrained = np.zeros(count), {}
+    faults = done = 0
+    total = sum(recording.length for recording in recordings)
+    for recording in recordings:
+        for segment, decision in labelled_decisions(profile, recording):
+            progress("scoring", (done + decision.end_index) / total)
+            made = index.get(segment.label, count)
+            raw[made, index[decision.raw_label]] += 1
+            acted[made, index[decision.label]] += 1
+            faults += bool(decision.fault)
+            if made == count:
+                untrained[segment.label] = True
+            elif decision.label == segment.label:
+                speeds[made] += decision.speed
+        done += recording.length
+    if not raw.any():
+        seconds = profile.pipeline.window / profile.rate
+        raise UserError(f"{recordings[0].name}: no label lasts a whole window, {seconds:.2f} s.")
+    mean_speeds = {
+        label: float(speeds[at] / acted[at, at])
+        for label, at in index.items()
+        if at and acted[at, at]
+    }
+    return Evaluation(
+        Scores(profile.labels, raw[:-1]), acted, mean_speeds, tuple(untrained), faults
+    )

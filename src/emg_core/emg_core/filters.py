@@ -1,0 +1,79 @@
+"""Causal band-pass and mains filters that carry their state from block to block."""
+
+import numpy as np
+
+from emg_core.arrays import Floats
+from emg_core.recording import Samples
+
+LARGEST_SAMPLE = 1e12
+"""Anything beyond this is corrupt, and its square would overflow."""
+
+NOTCH_WIDTH = 2.0  # Hz
+
+
+def design_filters(rate: float, band: tuple[float, float] | None, mains: int) -> Floats:
+    """Second-order sections, shape (sections, 6): a Butterworth band-pass, then the notches."""
+    if band is None and not mains:
+        return np.zeros((0, 6))
+    from scipy import signal
+
+    low, high = band or (0.0, rate / 2)
+    sections = []
+    if band and high < 0.48 * rate:
+        sections.append(signal.butter(4, band, "bandpass", fs=rate, output="sos"))
+    elif band:
+        sections.append(signal.butter(4, low, "highpass", fs=rate, output="sos"))
+    for harmonic in range(mains, int(min(high + 1, rate / 2)), mains) if mains else ():
+        notch = signal.iirnotch(harmonic, harmonic / NOTCH_WIDTH, fs=rate)
+        sections.append(np.concatenate(notch)[None])
+    return np.concatenate([np.zeros((0, 6)), *sections])
+
+
+def detect_mains(samples: Samples, rate: float) -> int:
+    """50 or 60: whichever has more power at its first harmonics."""
+    signal = usable(samples)[: int(10 * rate), :64]
+    signal = (signal - signal.mean(axis=0)) * np.hanning(len(signal))[:, None]
+    power = np.square(np.abs(np.fft.rfft(signal, axis=0))).sum(axis=1)
+    frequencies = np.fft.rfftfreq(len(signal), 1 / rate)
+
+    def prominence(mains: int) -> float:
+        total = 0.0
+        for harmonic in (mains, 2 * mains, 3 * mains):
+            distance = np.abs(frequencies - harmonic)
+            if (distance < 1).any():
+                total += power[distance < 1].max() / (np.median(power[distance < 8]) + 1e-30)
+        return total
+
+    return max((50, 60), key=prominence)
+
+
+def usable(samples: Samples, stand_in: Floats | float = 0.0) -> Samples:
+    """Corrupt samples replaced, since one would stay in a filter's state for ever."""
+    if np.abs(samples).max(initial=0.0) < LARGEST_SAMPLE:
+        return samples
+    return np.where(np.abs(samples) < LARGEST_SAMPLE, samples, stand_in).astype(np.float32)
+
+
+class StreamFilter:
+    def __init__(self, sections: Floats) -> None:
+        self._sections = sections
+        self._offset: Floats | None = None
+        self._state = np.zeros(0)
+        if len(sections):
+            from scipy.signal import sosfilt
+
+            self._sosfilt = sosfilt
+
+    def restart(self) -> None:
+        self._offset = None
+
+    def __call__(self, samples: Samples) -> Samples:
+        if not len(self._sections) or not len(samples):
+            return samples
+        if self._offset is None:
+            # Starting from the signal's own level keeps an electrode's offset from ringing.
+            self._offset = usable(samples[:1]).astype(np.float64)
+            self._state = np.zeros((len(self._sections), 2, samples.shape[1]))
+        centred = usable(samples, self._offset) - self._offset
+        filtered, self._state = self._sosfilt(self._sections, centred, axis=0, zi=self._state)
+        return np.ascontiguousarray(filtered, dtype=np.float32)

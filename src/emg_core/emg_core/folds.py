@@ -1,0 +1,43 @@
+"""Splits windows by repetition, so that no score comes from windows that overlap training ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from emg_core.arrays import Integers
+from emg_core.takes import WindowSet
+
+MAX_FOLDS = 5
+BY_REPETITION = "by repetition"
+WITHIN_REPETITION = "by halves of one repetition, which flatters"
+
+
+class Fold(NamedTuple):
+    training: np.ndarray
+    held_out: np.ndarray
+
+
+def repetition_ranks(classes: Integers, repetitions: Integers) -> Integers:
+    """For each window: 0 in its gesture's first repetition, 1 in the second, and so on."""
+    ranks = np.zeros_like(classes)
+    for each in np.unique(classes):
+        ranks[classes == each] = np.unique(repetitions[classes == each], return_inverse=True)[1]
+    return ranks
+
+
+def make_folds(windows: WindowSet) -> tuple[list[Fold], str]:
+    """A gesture that was made only once is cut in halves, with a window's length between them."""
+    classes = windows.marks.classes
+    ranks = repetition_ranks(classes, windows.marks.repetitions)
+    counts = [int(ranks[classes == each].max()) + 1 for each in range(len(windows.labels))]
+    total = min(MAX_FOLDS, max(2, *counts[1:]))
+    groups, split = ranks % total, BY_REPETITION
+    overlap = -(-windows.pipeline.window // windows.stride) - 1
+    for each in np.flatnonzero(np.array(counts) == 1):
+        members = np.flatnonzero(classes == each)
+        first_half = max(1, (len(members) - overlap) // 2)
+        groups[members[first_half:]] = 1
+        groups[members[first_half:-1][:overlap]] = -1
+        split = WITHIN_REPETITION
+    folds = [Fold((groups != each) & (groups >= 0), groups == each) for each in range(total)]
+    return folds, split

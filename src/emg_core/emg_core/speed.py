@@ -1,0 +1,48 @@
+"""Proportional speed: one line for each gesture, from contraction level to a speed of 0 to 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emg_core.arrays import TINY, Floats, Integers
+
+MODERATE_SPEED = 0.25
+SLOWEST = 0.05
+# One effort varies little, so its percentiles are widened to leave room on both sides.
+BELOW_TENTH, ABOVE_NINETIETH = 0.6, 1.3
+
+
+@dataclass(frozen=True)
+class SpeedLines:
+    slopes: Floats
+    intercepts: Floats
+
+    @classmethod
+    def constant(cls, classes: int, speed: float) -> "SpeedLines":
+        return cls(np.zeros(classes), np.full(classes, speed))
+
+    @classmethod
+    def fit(cls, efforts: Floats, classes: Integers, levels: np.ndarray) -> "SpeedLines":
+        """Nougarou's equations 12 and 13 where both levels were recorded, else percentiles."""
+        members = [classes == each for each in range(classes.max() + 1)]
+        low, high = np.array([_range(efforts[each], levels[each]) for each in members]).T
+        slopes = (1 - MODERATE_SPEED) / (high - low + TINY)
+        return cls(slopes, MODERATE_SPEED - slopes * low)
+
+    def speed(self, gesture: int, effort: float) -> float:
+        return min(
+            1.0, max(SLOWEST, float(self.slopes[gesture] * effort + self.intercepts[gesture]))
+        )
+
+    def scaled(self, gains: Floats) -> "SpeedLines":
+        """For a sensor that now reads each gesture `gains` times as strong."""
+        return SpeedLines(self.slopes / gains, self.intercepts)
+
+
+def _range(efforts: Floats, levels: np.ndarray) -> tuple[float, float]:
+    moderate, maximum = efforts[levels == "moderate"], efforts[levels == "maximum"]
+    # A maximum that is hardly stronger would turn noise into jumps between slow and full speed.
+    if moderate.size and maximum.size and maximum.mean() > 1.15 * moderate.mean():
+        return float(moderate.mean()), float(maximum.mean())
+    tenth, ninetieth = np.percentile(efforts, (10, 90))
+    return BELOW_TENTH * tenth, ABOVE_NINETIETH * ninetieth

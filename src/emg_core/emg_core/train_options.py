@@ -1,0 +1,23 @@
+"""What a user may choose about training."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TrainOptions:
+    method: str = ""
+    """Empty picks the default for the layout."""
+    layout: str = ""
+    """Empty takes the recording's own, or else `free`."""
+    classifier: str = ""
+    window: float | None = None
+    step: float | None = None
+    """Seconds. These three replace the method's own."""
+    mains: int | None = None
+    """50 or 60 Hz, or 0 for no notches. None measures which it is."""
+    speed: float | None = None
+    """A constant speed, from 0 to 1. None is proportional to effort."""
+    drop: tuple[int, ...] = ()
+    """Channels not to use, counted from 0."""
+    keep: int | None = None
+    """Use only this many channels: those that differ most among the gestures."""

@@ -1,0 +1,218 @@
+"""Fits a profile to labelled recordings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emg_core import limits
+from emg_core.channels import UNUSABLE, bad_channels, channel_levels, ranked_channels
+from emg_core.classifiers import CLASSIFIERS
+from emg_core.classifiers.base import Examples
+from emg_core.errors import UserError, unknown_name
+from emg_core.filters import design_filters, detect_mains
+from emg_core.folds import make_folds
+from emg_core.layout import parse_layout
+from emg_core.methods import Method, find_method
+from emg_core.pipeline import Pipeline
+from emg_core.profile import Profile, signal_mismatch
+from emg_core.recording import REST, Recording
+from emg_core.rejection import Gate
+from emg_core.scores import Scores
+from emg_core.speed import SpeedLines
+from emg_core.takes import (
+    Progress,
+    Take,
+    WindowSet,
+    check_labelled,
+    labels_of,
+    load_takes,
+    no_progress,
+    without_corrupt_samples,
+)
+from emg_core.train_options import TrainOptions
+
+__all__ = ["TrainOptions", "train"]
+
+# Slower sensors, such as the Myo, filter before they sample, and mains would alias anyway.
+LOWEST_FILTERED_RATE = 400.0
+MIN_WINDOWS = 4
+
+_DEFAULTS = TrainOptions()
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    method_name: str
+    method: Method
+    unit: str
+    windows: WindowSet
+    examples: Examples
+    bad_channels: dict[int, str]
+
+
+def train(
+    recordings: Sequence[Recording],
+    options: TrainOptions = _DEFAULTS,
+    progress: Progress = no_progress,
+) -> Profile:
+    return fit(prepare(recordings, options, progress), options, progress)
+
+
+def prepare(
+    recordings: Sequence[Recording], options: TrainOptions, progress: Progress = no_progress
+) -> TrainingSet:
+    check_labelled(recordings)
+    unit = _check_alike(recordings)
+    layout = parse_layout(options.layout or recordings[0].layout, recordings[0].channels)
+    name, method = find_method(options.method, layout)
+    method = replace(
+        method,
+        window=options.window or method.window,
+        step=options.step or min(method.step, options.window or method.step),
+        classifier=options.classifier or method.classifier,
+    )
+    if method.classifier not in CLASSIFIERS:
+        raise UserError(unknown_name("classifier", method.classifier, CLASSIFIERS))
+
+    rate = recordings[0].rate
+    window, step = round(method.window * rate), max(1, round(method.step * rate))
+    if problem := limits.window_problem(window, step, rate, len(layout.cells)):
+        raise UserError(f"{problem} Change --window or --step.")
+    band = method.band if rate >= LOWEST_FILTERED_RATE else None
+    mains = options.mains
+    if mains is None:
+        mains = detect_mains(next(recordings[0].blocks()).samples, rate) if band else 0
+    sections = design_filters(rate, band, mains)
+    pipeline = Pipeline(rate, layout, window, step, method.features, band, mains, sections)
+
+    takes = load_takes(recordings, pipeline, progress)
+    labels = _check_labels(recordings, takes, pipeline)
+    pipeline, bad = _choose_channels(takes, labels, pipeline, options)
+    windows = usable_windows(takes, pipeline, labels)
+    _check_feature_count(windows, name)
+    features = windows.measure(pipeline.extract, progress)
+    examples = Examples(features, windows.marks.classes, windows.marks.repetitions)
+    return TrainingSet(name, method, unit, windows, examples, bad)
+
+
+def fit(data: TrainingSet, options: TrainOptions, progress: Progress = no_progress) -> Profile:
+    windows, examples, pipeline = data.windows, data.examples, data.windows.pipeline
+    kind, classes, labels = CLASSIFIERS[data.method.classifier], examples.classes, windows.labels
+    folds, split = make_folds(windows)
+    progress("fitting", 0.0)
+    classifier = kind.fit(examples)
+    summaries = examples._replace(features=classifier.summary(examples.features))
+    recognized, distances = np.full(len(classes), -1), np.zeros(len(classes))
+    for done, (training, held) in enumerate(folds, 1):
+        progress("fitting", done / (len(folds) + 1))
+        recognized[held] = (
+            kind.fit(examples.where(training)).scores(examples.features[held]).argmax(axis=1)
+        )
+        distances[held] = Gate.fit(summaries.where(training)).distances(
+            summaries.features[held], classes[held]
+        )
+    scored = recognized >= 0
+    latest = windows.measure(pipeline.latest_effort)
+    efforts = windows.measure(pipeline.effort)
+    if options.speed is None:
+        speed = SpeedLines.fit(efforts, classes, windows.marks.levels)
+    else:
+        speed = SpeedLines.constant(len(labels), options.speed)
+    return Profile(
+        method=data.method_name,
+        unit=data.unit,
+        labels=labels,
+        pipeline=pipeline,
+        classifier=classifier,
+        gate=Gate.fit(summaries).calibrated(distances[scored], latest[scored], classes[scored]),
+        speed=speed,
+        activity=pipeline.montage(channel_levels(windows.takes, labels)),
+        efforts=np.array([np.median(efforts[classes == each]) for each in range(len(labels))]),
+        scores=Scores.count(labels, classes[scored], recognized[scored], split),
+        bad_channels=data.bad_channels,
+    )
+
+
+def _check_alike(recordings: Sequence[Recording]) -> str:
+    """Returns their unit."""
+    first = recordings[0]
+    unit = next((each.unit for each in recordings if each.unit), "")
+    for each in recordings:
+        found, wanted = (each.rate, each.channels, each.unit), (first.rate, first.channels, unit)
+        if problem := signal_mismatch(found, wanted, "the others"):
+            raise UserError(
+                f"{each.name} does not fit {first.name}: {problem} Train on one sensor."
+            )
+    return unit
+
+
+def _check_labels(
+    recordings: Sequence[Recording], takes: Sequence[Take], pipeline: Pipeline
+) -> tuple[str, ...]:
+    named = dict.fromkeys(each.label for recording in recordings for each in recording.segments)
+    where = recordings[0].name + (" and the others" if len(recordings) > 1 else "")
+    if len(named) > limits.MAX_GESTURES:
+        raise UserError(
+            f"{where}: {len(named)} different labels, but a profile holds at most "
+            f"{limits.MAX_GESTURES}. Is the label column the right one?"
+        )
+    if REST not in named:
+        raise UserError(
+            f"{where}: nothing is labelled '{REST}', so the arm could never stand still. The "
+            f"labels are {', '.join(named)}. Rename the neutral one, as in --labels OLD={REST}."
+        )
+    if len(named) < 2:
+        raise UserError(f"{where}: there is only rest. Record at least one gesture as well.")
+    labels = labels_of(takes)
+    for label in named:
+        if label not in labels:
+            raise _too_short(label, pipeline)
+    return labels
+
+
+def _too_short(label: str, pipeline: Pipeline) -> UserError:
+    seconds = (pipeline.window + MIN_WINDOWS * pipeline.step) / pipeline.rate
+    return UserError(
+        f"there is too little of '{label}' to learn from: it needs {seconds:.1f} s with no gap, "
+        f"and 5 s is better. Record it for longer, or leave it out with --labels {label}=."
+    )
+
+
+def usable_windows(takes: Sequence[Take], pipeline: Pipeline, labels: Sequence[str]) -> WindowSet:
+    takes = without_corrupt_samples(takes, pipeline)
+    for label in labels:
+        spare = [len(take.samples) - pipeline.window for take in takes if take.label == label]
+        if sum(each // pipeline.step + 1 for each in spare) < MIN_WINDOWS:
+            raise _too_short(label, pipeline)
+    return WindowSet(takes, pipeline, labels)
+
+
+def _choose_channels(
+    takes: Sequence[Take], labels: Sequence[str], pipeline: Pipeline, options: TrainOptions
+) -> tuple[Pipeline, dict[int, str]]:
+    """Drops dead and unwanted channels, and measures the noise of the others."""
+    for channel in options.drop:
+        if not 0 <= channel < pipeline.channels:
+            raise UserError(
+                f"--drop: there is no channel {channel + 1}, only 1 to {pipeline.channels}."
+            )
+    placed = pipeline.montage.live.tolist()
+    bad = bad_channels(takes, labels, placed)
+    levels = channel_levels(takes, labels)
+    used = [each for each in placed if each not in options.drop and bad.get(each) not in UNUSABLE]
+    used = ranked_channels(levels, used)[: options.keep]
+    if not used:
+        raise UserError("every channel is flat, corrupt or dropped. Check the sensor's contact.")
+    # A sensor that rounds rest to zero still needs thresholds above zero.
+    noise = max(float(np.median(levels[0, used])), 1e-3 * float(levels[:, used].max()))
+    return replace(pipeline, dropped=tuple(sorted(set(placed) - set(used))), noise=noise), bad
+
+
+def _check_feature_count(windows: WindowSet, name: str) -> None:
+    count = windows.pipeline.extract(next(windows.batches())[:1]).shape[1]
+    if count > limits.MAX_FEATURES:
+        raise UserError(
+            f"the method {name} gives {count} features on this sensor, and the limit is "
+            f"{limits.MAX_FEATURES}. Choose another --method, or fewer --channels."
+        )

@@ -1,0 +1,39 @@
+"""`evaluate`: how well a profile does on labelled recordings."""
+
+import argparse
+import json
+from pathlib import Path
+
+from emg_teleop.commands import training_options as shared
+from emg_teleop.commands.recording_options import add_recording_arguments, read_options
+from emg_teleop.commands.score_text import ProgressLine, confusion_table, table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("profile", type=Path, metavar="PROFILE")
+    shared.add_recordings(parser)
+    shared.add_report_arguments(parser)
+    add_recording_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from emg_core.atomic_file import check_writable
+    from emg_core.evaluation import MOTION_FIGURES, evaluate
+    from emg_core.profile import load_profile
+    from emg_core.recordings import open_recordings
+
+    if args.report:
+        check_writable(args.report, args.force)
+    profile = load_profile(args.profile)
+    recordings = open_recordings(args.recordings, read_options(args, profile.rate))
+    with ProgressLine() as progress:
+        result = evaluate(profile, recordings, progress)
+    if args.json:
+        print(json.dumps(result.as_json()))
+        return 0
+    print(f"Accuracy {result.scores.accuracy:.1%} on {result.scores.windows} windows:")
+    print(confusion_table(result.scores))
+    print("What the arm would act on:")
+    figures = [(MOTION_FIGURES[key], share) for key, share in result.motion.items()]
+    print(table([(name, f"{share:.2%}") for name, share in figures if share is not None]))
+    return 0

@@ -1,0 +1,56 @@
+"""`predict`: the decisions that the live recognizer would make on a recording."""
+
+import argparse
+import csv
+import json
+import sys
+from pathlib import Path
+
+from emg_teleop.commands.recording_options import add_recording_arguments, read_options
+from emg_teleop.commands.score_text import ProgressLine
+
+COLUMNS = ("time", "raw_label", "label", "confidence", "speed")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("profile", type=Path, metavar="PROFILE")
+    add("recording", type=Path, metavar="RECORDING", help="file, bag or folder")
+    add("--json", action="store_true", help="print a JSON array, with reasons for each rejection")
+    add_recording_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from emg_core.decoder import check_fit, decode
+    from emg_core.profile import load_profile
+    from emg_core.recordings import open_recording
+    from emg_core.recordings.labels import spreadsheet_safe
+
+    profile = load_profile(args.profile)
+    recording = open_recording(args.recording, read_options(args, profile.rate))
+    check_fit(profile, recording)
+    safe = {label: spreadsheet_safe(label) for label in profile.labels}
+    rows = csv.writer(sys.stdout, lineterminator="\n")
+    sys.stdout.write("[" if args.json else ",".join(COLUMNS) + "\n")
+    count, first_fault = 0, ""
+    with ProgressLine() as progress:
+        for count, decision in enumerate(decode(profile, recording), 1):
+            time = decision.end_index / recording.rate
+            if decision.fault and not first_fault:
+                first_fault = f"from {time:.2f} s {decision.fault}"
+            if args.json:
+                entry = json.dumps({"time": round(time, 6), **decision._asdict()})
+                sys.stdout.write(f"{',' if count > 1 else ''}\n{entry}")
+            else:
+                labels = safe[decision.raw_label], safe[decision.label]
+                rows.writerow(
+                    (f"{time:.6f}", *labels, f"{decision.confidence:.4f}", f"{decision.speed:.4f}")
+                )
+            if not sys.stdout.isatty():
+                progress("predicting", decision.end_index / recording.length)
+    sys.stdout.write("\n]\n" if args.json else "")
+    if first_fault:
+        print(f"warning: {recording.name}: {first_fault}; that counts as rest.", file=sys.stderr)
+    if not count:
+        print(f"warning: {recording.name} is shorter than one window.", file=sys.stderr)
+    return 0
