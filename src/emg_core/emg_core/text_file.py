@@ -42,6 +42,12 @@ def as_western(text: str) -> str:
     )
 
 
+def looks_western(text: str) -> bool:
+    """Western words are mostly plain letters. Other scripts, read as cp1252, are not."""
+    letters = [letter for letter in text if not letter.isascii() or letter.isalpha()]
+    return 2 * sum(letter.isascii() for letter in letters) >= len(letters)
+
+
 def _unmarked_encoding(head: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > 0.3 * len(head) and min(even, odd) < 0.02 * len(head):

@@ -12,6 +12,7 @@ from emg_core.recording import REST, Recording, Segment
 from emg_core.recordings.datasets import DATASETS, Dataset
 from emg_core.recordings.labels import clean_label, clean_level, clean_repetition
 from emg_core.recordings.options import ReadOptions
+from emg_core.recordings.outputs import BAG_FILE
 
 LIBEMG_PATTERNS = (
     "R_{repetition}_C_{label}.csv",
@@ -19,7 +20,6 @@ LIBEMG_PATTERNS = (
     "C_{label}_R_{repetition}.csv",
 )
 _FIELD_ALIASES = {"rep": "repetition", "class": "label", "gesture": "label"}
-_BAG_FILE = re.compile(r".*\.(mcap|db3)(\.zstd)?", re.IGNORECASE)
 _COMPANION_FILE = re.compile(
     r"(accelerometer|gyro|orientation|orientationEuler)-\d+\.csv|C_\d+_R_\d+_(imu|ppg)\.csv"
     r"|(readme|info|notes|licen[sc]e)\.txt|(metadata|collection_details)\.json|arraymap\.mat",
@@ -110,7 +110,7 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _is_bag(folder: Path, names: Sequence[str]) -> bool:
-    parts = [name for name in names if _BAG_FILE.fullmatch(name)]
+    parts = [name for name in names if BAG_FILE.fullmatch(name)]
     if "metadata.yaml" in names:
         return bool(parts) or b"rosbag2_bagfile" in (folder / "metadata.yaml").read_bytes()
     # A killed `ros2 bag record` leaves only its numbered parts.
@@ -186,7 +186,8 @@ def _selected(
         if not kept:
             present = sorted({fields.get(name, "") for _, fields in found}, key=in_natural_order)
             raise UserError(
-                f"--select: no file has {name} {', '.join(values)}. There are: {', '.join(present)}."
+                f"--select: no file has {name} {', '.join(values)}. "
+                f"There are: {', '.join(present)}."
             )
         found = kept
     return found

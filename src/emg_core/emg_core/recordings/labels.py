@@ -25,7 +25,7 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 
 @lru_cache(maxsize=4096)
 def clean_label(text: str) -> str:
-    """ "Hand Close", "hand-close" and "HandClose" all give "hand_close"; "03" and "3.0" give "3"."""
+    """Hand Close, hand-close and HandClose all give hand_close; 03 and 3.0 give 3."""
     text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text)).strip().lower()
     if text.startswith("'") and text[1:].startswith(FORMULA_STARTS):
         text = text[1:]

@@ -21,7 +21,7 @@ from emg_core.recordings.table_format import detect_format
 from emg_core.recordings.table_rows import Chunk, RowReader
 from emg_core.recordings.timing import Timing, find_timing
 from emg_core.recordings.views import LazyRecording, as_blocks
-from emg_core.text_file import as_western, has_undecoded_bytes
+from emg_core.text_file import as_western, has_undecoded_bytes, looks_western
 
 KEPT_VALUES = 4_000_000
 """A table with more samples than this is read again for each use, rather than kept."""
@@ -34,8 +34,8 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
     if myo_files.is_capture_companion(table.names):
         raise UserError(f"{path}: this holds a Myo's motion only. Give the emg file beside it.")
     is_capture = myo_files.is_capture(path, table.names)
-    if is_capture and not options.rate:
-        options = dataclasses.replace(options, fallback_rate=MYO_RATE)
+    if is_capture:
+        options = dataclasses.replace(options, rate=options.stated_rate(path, MYO_RATE))
     columns = assign_columns(path, table)
     reader = RowReader(path, table, columns, options)
     chunks = reader.chunks()
@@ -167,8 +167,7 @@ class _Scan:
 
     def _western_label(self, cell: str, where: str) -> str:
         label = as_western(cell)
-        # Western words are mostly plain letters. Other scripts read as cp1252 are not.
-        if 2 * sum(letter.isascii() and letter.isalpha() for letter in label) < len(label.strip()):
+        if not looks_western(label):
             raise UserError(
                 f"{where}: the label is in a Windows code page that the file does not name. "
                 "Save it as UTF-8, or give --encoding, such as cp1251, gbk, cp932 or cp949."

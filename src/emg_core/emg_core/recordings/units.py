@@ -38,7 +38,7 @@ def is_unit(text: str) -> bool:
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """ "Time (ms)", "time_ms" and "time/ms" all give ("time", "ms"). Names lose their spacing."""
+    """Time (ms), time_ms and time/ms all give ("time", "ms"). Names lose their spacing."""
     name, unit = plain(name), ""
     if bracketed := re.fullmatch(r"(.*?)[(\[]([^()\[\]]*)[)\]]", name):
         name, unit = bracketed.groups()

@@ -1,0 +1,18 @@
+"""Parameters of the recorder node."""
+
+from dataclasses import dataclass
+
+from emg_ros.schema import parameter
+
+
+@dataclass(frozen=True)
+class RecorderSettings:
+    bag: str = parameter("", "Folder of the bag to record from the start. Empty: wait to be asked.")
+    folder: str = parameter("recordings", "Where `recorder/record` makes its dated bags.")
+    overwrite: bool = parameter(False, "Replace `bag` if it is already a bag.")
+    attachments: tuple[str, ...] = parameter(
+        (), "Files to keep in each bag, such as the set-up, the profile and the mapping."
+    )
+    wait_for_topics: tuple[str, ...] = parameter(
+        (), "The source does not start until the recorder is connected to these."
+    )
