@@ -1,0 +1,1 @@
+"""OT Bioelettronica amplifiers, and the sockets of the maker's programs."""

@@ -1,0 +1,104 @@
+"""The source node's parameters."""
+
+from dataclasses import dataclass, field
+
+from emg_ros.schema import parameter
+
+USUAL_LABELS = (
+    "rest",
+    "hand_close",
+    "hand_open",
+    "wrist_flexion",
+    "wrist_extension",
+    "radial_deviation",
+    "ulnar_deviation",
+)
+
+
+@dataclass(frozen=True)
+class ReplaySettings:
+    loop: bool = parameter(False, "Start again at the end, instead of ending the run.")
+
+
+@dataclass(frozen=True)
+class SyntheticSettings:
+    labels: tuple[str, ...] = parameter(USUAL_LABELS, "The gestures of the default script.")
+    script: str = parameter(
+        "",
+        "Name or YAML file of what the wearer does. Empty is `demo` with the usual gestures, "
+        "and each gesture in turn with any others.",
+    )
+    loop: bool = parameter(True, "Repeat the script, instead of ending the run.")
+    recording: str = parameter("", "A labelled recording whose EMG is played for each gesture.")
+    imu: bool = parameter(True, "Publish the forearm's orientation.")
+    noise: float = parameter(
+        2.0, "Noise at rest, RMS; a maximum contraction reaches about 40.", low=0.1, high=100.0
+    )
+    reaction_time: float = parameter(0.25, "Delay in following a cue, s.", low=0.0, high=5.0)
+    seed: int = parameter(1, "Seed of the noise.", low=0, high=2**31 - 1)
+
+
+@dataclass(frozen=True)
+class MyoSettings:
+    dongle: str = parameter("", "Serial port of the BLED112. Empty takes the first free one.")
+    mains_filter: bool = parameter(True, "Let the band remove mains interference.")
+    vibrate: bool = parameter(True, "Vibrate on connection, on a change of mode and on a fault.")
+    check_order: bool = parameter(
+        True, "Count an EMG characteristic that misses its turn as lost samples."
+    )
+
+
+@dataclass(frozen=True)
+class OtSettings:
+    inputs: tuple[str, ...] = parameter(
+        (),
+        "Inputs of a Quattrocento or EMG-USB2+ to publish, such as IN1 or MULTIPLE IN2, or `all`. "
+        "Empty is MULTIPLE IN1.",
+    )
+    first_channel: int = parameter(1, "First EMG channel to publish, from 1.", low=1, high=1024)
+    channels: int = parameter(0, "How many EMG channels to publish; 0 is all.", low=0, high=1024)
+    stream_channels: int = parameter(
+        408, "Channels set in OT BioLab Light, AUX and accessories included.", low=1, high=1024
+    )
+    mode: str = parameter(
+        "monopolar",
+        "Detection mode of a Quattrocento or Sessantaquattro.",
+        choices=("monopolar", "differential", "bipolar"),
+    )
+    high_pass: float = parameter(
+        10.0, "Quattrocento high-pass corner: 0.7, 10, 100 or 200 Hz.", low=0.7, high=200.0
+    )
+    low_pass: float = parameter(
+        500.0, "Quattrocento low-pass corner: 130, 500, 900 or 4400 Hz.", low=130.0, high=4400.0
+    )
+    high_resolution: bool = parameter(False, "Ask a Sessantaquattro for 24-bit samples.")
+    imu: bool = parameter(False, "Publish the orientation of a Muovi or Sessantaquattro+.")
+    microvolts_per_count: float = parameter(
+        0.0,
+        "Scale of the samples. 0 is the amplifier's own, or counts where that is unknown.",
+        low=0.0,
+        high=1000.0,
+    )
+
+
+@dataclass(frozen=True)
+class SourceSettings:
+    source: str = parameter("synthetic", "The sensor's name, `synthetic`, or `replay:PATH`.")
+    host: str = parameter(
+        "", "A network sensor's address; for one that dials in, the address to listen on."
+    )
+    port: int = parameter(0, "Its TCP port; 0 is the device's usual one.", low=0, high=65535)
+    address: str = parameter("", "A Myo's Bluetooth address, or its dongle's serial port.")
+    wait_for: tuple[str, ...] = parameter((), "Nodes that must be ready before streaming starts.")
+    read_options: str = parameter("", "How to read a recording: the commands' options, as JSON.")
+    layout: str = parameter("", "Electrode layout, such as ring:8. Empty is the source's own.")
+    rate: float = parameter(
+        0.0, "Samples per second; 0 is the source's own.", low=0.0, high=20000.0
+    )
+    block_period: float = parameter(
+        0.02, "Signal in each message, s. A Myo always sends 0.01.", low=0.001, high=0.05
+    )
+    replay: ReplaySettings = field(default_factory=ReplaySettings)
+    synthetic: SyntheticSettings = field(default_factory=SyntheticSettings)
+    myo: MyoSettings = field(default_factory=MyoSettings)
+    ot: OtSettings = field(default_factory=OtSettings)
