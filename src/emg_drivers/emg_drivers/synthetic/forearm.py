@@ -24,11 +24,12 @@ class SyntheticForearm:
         """The readings that are due before the time `until`."""
         readings = []
         while (when := self._count / IMU_RATE) < until - 1e-9:
-            readings.append(self._read(intent, when))
+            readings.append(self.read(intent, when))
             self._count += 1
         return readings
 
-    def _read(self, intent: Intent, when: float) -> ImuSample:
+    def read(self, intent: Intent, when: float) -> ImuSample:
+        """Move on by one reading."""
         noise = self._noise
         # Raising the hand is a negative turn about y.
         wanted = (intent.yaw, -intent.pitch, intent.roll)
