@@ -22,6 +22,8 @@ TAB_WIDTHS = (2, 4, 8)
 
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _ANSWERS = {"yes": True, "on": True, "no": False, "off": False}
+# With the quotation marks, dashes and no-break space of every Windows code page for an alphabet.
+_WORD_BREAK = re.compile(r"[\s:/\\.,\udc84\udc91-\udc94\udc96\udc97\udca0]+")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
 _HEX = re.compile(r"0x[0-9a-f]{1,30}")
 _FRACTION = re.compile(r"[-+]?([0-9]+(\.[0-9]*|,[0-9]+)?|\.[0-9]+)(e[-+]?[0-9]+)?")
@@ -84,7 +86,7 @@ def _read(path: Path) -> str:
         raise UserError(f"{path}: not a YAML file of settings. Save it as plain text.")
     text = yaml_text.tidy(text)
     for number, line in enumerate(text.split("\n"), 1):
-        for word in filter(has_undecoded_bytes, re.split(r"[\s:/\\.,]+", line)):
+        for word in filter(has_undecoded_bytes, _WORD_BREAK.split(line)):
             if not looks_western(word):
                 raise UserError(
                     f"{path}, line {number}: it is in a Windows code page that the file does not "

@@ -12,16 +12,20 @@ TERMINAL_PERIOD, LOG_PERIOD = 0.2, 5.0
 class ProgressLine:
     """Call it with the fraction that is done. On a terminal the line is erased at the end."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str = "") -> None:
         self._title = title
         self._on_terminal = sys.stderr.isatty()
         self._due = time.monotonic() + QUIET_AT_FIRST
 
     def __call__(self, fraction: float) -> None:
+        self.show(self._title, fraction)
+
+    def show(self, task: str, fraction: float) -> None:
+        """For work in several stages."""
         if (now := time.monotonic()) >= self._due:
             self._due = now + (TERMINAL_PERIOD if self._on_terminal else LOG_PERIOD)
             end = "\x1b[K\r" if self._on_terminal else "\n"
-            print(f"{self._title}: {fraction:.0%}", end=end, file=sys.stderr, flush=True)
+            print(f"{task}: {fraction:.0%}", end=end, file=sys.stderr, flush=True)
 
     def __enter__(self) -> Self:
         return self

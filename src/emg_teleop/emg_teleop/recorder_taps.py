@@ -111,8 +111,8 @@ class Taps:
     def _describe(self, name: str) -> BagTopic:
         type_name = self._type_names[name]
         try:
-            definition = full_definition(type_name, lambda each: _interface_file(each, ".msg"))
-            hashes = json.loads(_interface_file(type_name, ".json"))["type_hashes"]
+            definition = full_definition(type_name, lambda each: interface_file(each, ".msg"))
+            hashes = json.loads(interface_file(type_name, ".json"))["type_hashes"]
             type_hash = next(
                 each["hash_string"] for each in hashes if each["type_name"] == type_name
             )
@@ -132,7 +132,8 @@ def _is_roll_call(name: str) -> bool:
     return name.endswith(f"/{topics.READY.name}")
 
 
-def _interface_file(type_name: str, suffix: str) -> str:
+def interface_file(type_name: str, suffix: str) -> str:
+    """The installed .msg or .json of a type. The ROS wheels set no AMENT_PREFIX_PATH."""
     prefixes = [*os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep), sys.prefix]
     paths = [Path(prefix, "share", type_name + suffix) for prefix in prefixes if prefix]
     return next((path for path in paths if path.is_file()), paths[-1]).read_text(encoding="utf-8")

@@ -61,7 +61,7 @@ class Bag:
         if not self.files:
             raise UserError(f"{path}: not a bag; it has no .mcap or .db3 file.")
         # The copy inside an MCAP file is from when it was opened, so only the folder's can tell.
-        self._interrupted = (path / metadata.METADATA_FILE).is_file() and (
+        self.interrupted = (path / metadata.METADATA_FILE).is_file() and (
             self.custom_data.get(metadata.CLOSED_KEY) == "false"
         )
         for file in self.files:
@@ -91,7 +91,7 @@ class Bag:
             ) from error
 
     def _accept_damage(self, file: Path) -> None:
-        if not (self._salvage or self._interrupted):
+        if not (self._salvage or self.interrupted):
             raise UserError(
                 f"{file}: it is cut short or damaged. "
                 "Copy it again, or give --salvage to read it as far as it is sound."

@@ -37,12 +37,16 @@ def read_bag(path: Path, options: ReadOptions) -> Recording:
     scan = scans[topic]
     if scan.problem:
         raise UserError(f"{path}: {topic} {scan.problem}.")
+    if bag.interrupted:
+        note(path, f"{path.name} was never closed, so its last second may be missing.")
     if scan.timeline.restarts:
         note(path, f"the source started again {scan.timeline.restarts} times; each leaves a gap.")
     rate, channels, unit = scan.kind
     check_rate(rate, str(path))
     check_channels(channels, str(path))
     layout = layouts.get(scan.namespace, {}).get(channels) or bag.custom_data.get(LAYOUT_KEY, "")
+    # The sort is stable, so of two cues for one sample the later holds: that withdraws a take.
+    starts = sorted(scan.starts, key=lambda segment: segment.start)
     return LazyRecording(
         name=str(path),
         rate=options.stated_rate(path, rate),
@@ -50,7 +54,7 @@ def read_bag(path: Path, options: ReadOptions) -> Recording:
         length=scan.timeline.length,
         unit=unit,
         layout=str(layout),
-        segments=close_segments(sorted(scan.starts, key=lambda s: s.start), scan.timeline.length),
+        segments=close_segments(starts, scan.timeline.length),
         has_imu=bool(scan.motion),
         read_blocks=lambda: _blocks(bag, topic, options.salvage),
         read_imu=lambda: _imu_samples(scan.motion),
@@ -86,6 +90,7 @@ class _Scan:
         self.problem = ""
         self.starts: list[Segment] = []
         self.motion = array("d")
+        self._stale_cues_from = math.inf
         self._anchor = (0.0, 0.0, 0.0)
         """The newest block's time in the recording, its stamp, and when it arrived."""
 
@@ -98,16 +103,20 @@ class _Scan:
                 f"{kind[0]:g} Hz, or changes unit. Record each sensor in a bag of its own"
             )
         self.kind, restarts = kind, self.timeline.restarts
+        expected = self.timeline.length - self.timeline.offset
         index = self.timeline.place(block.first_index, rows)
+        self._stale_cues_from = math.inf
         if self.timeline.restarts > restarts:
+            self._stale_cues_from = (expected + block.first_index) / 2
             # Cues that ran ahead of the old source never came to pass.
             self.starts = [start for start in self.starts if start.start < index]
             self.starts.append(Segment(index - 1, 0, ""))
         self._anchor = (index / block.rate, _seconds(block.header.stamp), arrival)
 
     def add_cue(self, cue: Any) -> None:
-        start = cue.first_index + self.timeline.offset
-        self.starts.append(Segment(start, 0, cue.label, cue.repetition, cue.level))
+        if cue.first_index < self._stale_cues_from:
+            start = cue.first_index + self.timeline.offset
+            self.starts.append(Segment(start, 0, cue.label, cue.repetition, cue.level))
 
     def add_imu(self, imu: Any, arrival: float) -> None:
         anchor, block_stamp, block_arrival = self._anchor

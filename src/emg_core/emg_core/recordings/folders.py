@@ -11,7 +11,7 @@ from emg_core.errors import UserError, unknown_name
 from emg_core.recording import REST, Recording, Segment
 from emg_core.recordings.datasets import DATASETS, Dataset
 from emg_core.recordings.labels import clean_label, clean_level, clean_repetition
-from emg_core.recordings.options import ReadOptions
+from emg_core.recordings.options import ReadOptions, note
 from emg_core.recordings.outputs import BAG_FILE
 
 LIBEMG_PATTERNS = (
@@ -60,6 +60,7 @@ def find_files(
                     f"{', '.join(suffixes)}; for other names give --pattern."
                 )
             named = [(file, _libemg_fields(file)) for file in candidates]
+            _suggest_dataset(candidates[0])
         found += named
     return _selected(found, options.select)
 
@@ -150,6 +151,16 @@ def _field_name(name: str) -> str:
 def _match(pattern: str, path: Path) -> Fields:
     match = _compile(pattern).search(Path(os.path.abspath(path)).as_posix())
     return match.groupdict() if match else {}
+
+
+def _suggest_dataset(path: Path) -> None:
+    for name, dataset in DATASETS.items():
+        if (
+            dataset.labels
+            and dataset.pattern not in LIBEMG_PATTERNS
+            and _match(dataset.pattern, path)
+        ):
+            note(path, f"it is named as in {name}. For that set's labels, give --dataset {name}.")
 
 
 def _libemg_fields(path: Path) -> Fields:

@@ -33,7 +33,7 @@ _CAPTURE_NAMES = ["timestamp", *(f"emg{number}" for number in range(1, CHANNELS 
 
 
 def is_capture(path: Path, names: Sequence[str]) -> bool:
-    named = re.fullmatch(r"emg-\d+.*", path.name, re.IGNORECASE)
+    named = re.fullmatch(r"emg-\d{9,}.*", path.name, re.IGNORECASE)
     return bool(named) and [name.lower() for name in names[:9]] == _CAPTURE_NAMES
 
 

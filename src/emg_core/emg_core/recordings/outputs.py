@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from emg_core.errors import UserError
@@ -34,14 +34,19 @@ def check_bag_path(path: Path, *, overwrite: bool) -> None:
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A place to write a file or bag. It takes the place of `path` only once it is whole."""
+def replacing(path: Path, check: Callable[[], None]) -> Iterator[Path]:
+    """A place to write a file or bag. It takes the place of `path` only once it is whole.
+
+    `check` refuses a path that must be kept. It runs again at the end, which may be much later.
+    """
+    check()
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as scratch:
             draft = Path(scratch, path.name)
             yield draft
+            check()
             if path.is_dir():
                 shutil.rmtree(path)
             draft.replace(path)

@@ -90,11 +90,14 @@ def _open(path: Path) -> IO[bytes]:
 
 def _mcap_records(path: Path) -> Iterator[Any]:
     with _open(path) as file:
-        for record in StreamReader(
-            file, emit_chunks=True, record_size_limit=LARGEST_RECORD
-        ).records:
+        reader = StreamReader(file, emit_chunks=True, record_size_limit=LARGEST_RECORD)
+        # Outside a chunk, only the start of the next record shows that one was not cut short.
+        unconfirmed: list[Any] = []
+        for record in reader.records:
+            yield from unconfirmed
+            unconfirmed = []
             if not isinstance(record, records.Chunk):
-                yield record
+                unconfirmed = [record]
             elif record.uncompressed_size > LARGEST_RECORD:
                 raise ValueError("chunk too large")
             elif not record.compression and len(record.data) != record.uncompressed_size:

@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,10 +24,12 @@ from emg_core.recordings.timing import Timing, find_timing
 from emg_core.recordings.views import LazyRecording, as_blocks
 from emg_core.text_file import as_western, has_undecoded_bytes, looks_western
 
-KEPT_VALUES = 4_000_000
-"""A table with more samples than this is read again for each use, rather than kept."""
+KEPT_BYTES = 1 << 26
+"""The samples of tables are kept up to this size in all. Others are parsed again for each use."""
 TIMING_ROWS = 50_000
 IMU_PERIOD = 0.02
+
+_kept_sizes: "WeakKeyDictionary[Recording, int]" = WeakKeyDictionary()
 
 
 def read_table(path: Path, options: ReadOptions) -> Recording:
@@ -52,11 +55,7 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
     for chunk in chain(head, chunks):
         scan.add(chunk)
     for position in columns.unnamed_channels:
-        if scan.holds_steps(columns.channels.index(position)):
-            raise UserError(
-                f"{path}: {column_title(table.names, position)} looks like labels or markers, not "
-                "EMG. Name the columns, as in --columns emg*8,label ('skip' leaves one out)."
-            )
+        scan.check_is_signal(columns.channels.index(position), column_title(table.names, position))
     segments = labels.close_segments(scan.starts, scan.length)
     kept, gaps, orientations = scan.kept, scan.gaps, scan.orientations
     recording = LazyRecording(
@@ -75,6 +74,7 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
             for time, x, y, z, w in np.reshape(orientations, (-1, 5))
         ),
     )
+    _kept_sizes[recording] = sum(samples.nbytes for samples in kept)
     if is_capture and head[0].times is not None:
         myo_files.add_capture_motion(recording, path, float(head[0].times[0]), options)
     return recording
@@ -111,6 +111,7 @@ class _Scan:
         self.starts: list[Segment] = []
         self.orientations = array("d")
         self.kept: list[Samples] = []
+        self._room = KEPT_BYTES - sum(_kept_sizes.values())
         self._rows = 0
         self._last_time = math.nan
         self._next_orientation = 0.0
@@ -122,14 +123,15 @@ class _Scan:
         samples = chunk.samples
         indexes = self.length + np.arange(len(samples))
         if chunk.times is not None:
-            lost = self._timing.missing_samples(np.diff(chunk.times, prepend=self._last_time))
+            lost = self._timing.missing_samples(chunk.times, self._last_time)
             self.gaps += [(self._rows + int(row), int(lost[row])) for row in np.flatnonzero(lost)]
             indexes += np.cumsum(lost)
             self._last_time = chunk.times[-1]
         self._rows += len(samples)
         self.length = int(indexes[-1]) + 1
         self.kept.append(samples)
-        if self._rows * samples.shape[1] > KEPT_VALUES:
+        self._room -= samples.nbytes
+        if self._room < 0:
             self.kept.clear()
         self._changes += np.count_nonzero(samples[1:] != samples[:-1], axis=0)
         self._whole &= (samples == np.rint(samples)).all(axis=0)
@@ -142,10 +144,14 @@ class _Scan:
         if "qw" in chunk.text:
             self._add_orientations(chunk, indexes)
 
-    def holds_steps(self, channel: int) -> bool:
-        """Whether it stays at one whole number after another, while other channels keep moving."""
-        rarely = 0 < self._changes[channel] < self._changes.max() / 40
-        return bool(rarely and self._whole[channel])
+    def check_is_signal(self, channel: int, title: str) -> None:
+        """Doubts a column that stays at whole numbers while other channels keep moving."""
+        if not self._whole[channel] or self._changes[channel] >= self._changes.max() / 40:
+            return
+        remedy = "Name the columns, as in --columns 'emg*8,label'; 'skip' leaves one out."
+        if self._changes[channel]:
+            raise UserError(f"{self._path}: {title} looks like labels or markers. {remedy}")
+        note(self._path, f"{title} never changes, and is read as a dead channel. {remedy}")
 
     def _add_labels(self, chunk: Chunk, indexes: NDArray[np.int64]) -> None:
         blank = np.full(len(indexes), "", dtype=object)

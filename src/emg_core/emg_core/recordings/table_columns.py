@@ -28,7 +28,8 @@ _ROLE_BY_NAME = {
     r"|(sample|frame|packet)s?(n|nr|no|num|number|id|index|count|#)?",
     "other": r"(acc|accel|acceleration|accelerometer|gyr|gyro|gyroscope|mag|a|g)[xyz]\d*"
     r"|(acc|accel|gyr|gyro|mag|imu|aux)\d+|roll|pitch|yaw|force|torque|battery|trigger|markers?"
-    r"|events?|subject|participant|session|date|notes?|comments?",
+    r"|events?|(subject|participant|user|session)(id|no)?|date|notes?|comments?"
+    r"|fs|(sample|sampling)?(rate|frequency)",
     SKIP: r"skip",
     EMG: r"(s?emg|ch|chan|channel|electrode|sensor|pod|e|c)(ch|channel)?\d*",
 }
@@ -57,8 +58,10 @@ def ramp_kind(values: NDArray[np.number]) -> str:
     if len(values) < _FEWEST_ROWS:
         return ""
     steps = np.diff(values)
-    if values.min() >= 1e9 and steps.min() >= 0:
+    if values.min() >= 1e9:
         return TIME
+    if np.ptp(values) >= 3 and ((steps == 1) | (steps == -np.ptp(values))).all():
+        return COUNTER
     rising, falling = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     if rising < max(_FEWEST_ROWS - 1, len(steps) / 25) or falling > rising / 14:
         return ""
@@ -108,9 +111,9 @@ def assign_columns(path: Path, table: TableFormat) -> Columns:
 def _role_by_name(name: str, unit: str) -> str:
     if time_unit(unit) or (len(name) > 1 and time_unit(name)):
         return TIME
-    if signal_unit(unit) not in ("", "count"):
-        return EMG
-    return next((role for role, names in _ROLE_BY_NAME.items() if re.fullmatch(names, name)), "")
+    otherwise = "" if signal_unit(unit) in ("", "count") else EMG
+    roles = (role for role, names in _ROLE_BY_NAME.items() if re.fullmatch(names, name))
+    return next(roles, otherwise)
 
 
 def _role_by_values(cells: Sequence[str], table: TableFormat, name: str) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 from emg_core.errors import UserError
 from emg_core.recordings.cells import decimal_mark, is_number, parse_clock
 from emg_core.recordings.limits import MAX_CHANNELS, check_channels
-from emg_core.recordings.options import DECIMAL_MARKS, ReadOptions
+from emg_core.recordings.options import DECIMAL_MARKS, ReadOptions, note
 from emg_core.recordings.units import is_unit
 from emg_core.text_file import as_western, open_text
 
@@ -48,6 +48,11 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]
         if row and not row[0].startswith("```"):
             yield line, row
         line = reader.line_num
+
+
+def is_comment(row: Row) -> bool:
+    """A spreadsheet's error, such as #DIV/0! or #N/A, is not."""
+    return row[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AVD]|#{3,}", row[0])
 
 
 def detect_format(path: Path, options: ReadOptions) -> TableFormat:
@@ -114,32 +119,39 @@ def _separator(lines: Sequence[str], options: ReadOptions) -> str:
 
 
 def _first_data_row(path: Path, rows: Sequence[tuple[int, Row]]) -> int:
-    """The first row that has values in the same columns as the rows at the end of the head."""
-
-    def shape(row: Row) -> frozenset[int]:
-        return frozenset(position for position, cell in enumerate(row) if _is_value(cell))
-
-    shapes = [found for _, row in rows[-_PROBED_LINES:] if (found := shape(row))]
+    """Rows with bad cells are data too, so that they are refused by their line and not skipped."""
+    cells = [row for _, row in rows]
+    shapes = [found for row in cells[-_PROBED_LINES:] if (found := _value_columns(row))]
     if not shapes:
         raise UserError(f"{path}: no rows of numbers. A table needs a row for each sample.")
     usual = Counter(reversed(shapes)).most_common(1)[0][0]
-    for position, (_, row) in enumerate(rows):
-        values = shape(row)
-        words = [n for n in usual - values if n < len(row) and row[n].strip()]
-        # A row with one bad cell is still data, to be refused by its line rather than skipped.
-        if 2 * len(values & usual) > len(usual) and not row[0].startswith("#"):
-            if _numbers_its_columns(row, values) and position + 1 < len(rows):
-                following = rows[position + 1][1]
-                if not _numbers_its_columns(following, shape(following)):
-                    continue
-            if len(words) <= 1 or position:
-                return position
-    raise UserError(f"{path}: no rows of numbers. A table needs a row for each sample.")
+    first = next(n for n, row in enumerate(cells) if usual <= _value_columns(row))
+    while first and _is_flawed_data(cells[first - 1], usual):
+        first -= 1
+    if first + 1 < len(cells) and _counts_up(cells[first]) and not _counts_up(cells[first + 1]):
+        above = cells[first - 1] if first else []
+        if len(above) < len(cells[first]) - 1:
+            note(path, f"line {rows[first][0] + 1} counts up, so it is read as the header.")
+            return first + 1
+    return first
 
 
-def _numbers_its_columns(row: Row, values: frozenset[int]) -> bool:
+def _value_columns(row: Row) -> frozenset[int]:
+    return frozenset(position for position, cell in enumerate(row) if _is_value(cell))
+
+
+def _is_flawed_data(row: Row, usual: frozenset[int]) -> bool:
+    """As opposed to a header, a title, or a detail such as "Rate,200"."""
+    values = _value_columns(row) & usual
+    words = [n for n in usual - values if n < len(row) and row[n].strip()]
+    if not values or is_comment(row) or (words and _counts_up(row)):
+        return False
+    return len(words) < len(values) or (min(usual) in values and len(row) > max(usual))
+
+
+def _counts_up(row: Row) -> bool:
     """Whether this is a header such as "time,1,2,3,4,label", or the 0,1,2,3 that pandas writes."""
-    cells = [row[position].strip() for position in sorted(values)]
+    cells = [cell.strip() for cell in row if _is_value(cell)]
     enough = len(cells) >= (4 if len(cells) == len(row) else 2)
     return enough and any(
         cells == [str(number) for number in range(start, start + len(cells))] for start in (0, 1)

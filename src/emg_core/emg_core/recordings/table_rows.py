@@ -15,7 +15,7 @@ from emg_core.recording import Samples
 from emg_core.recordings.cells import is_number, parse_clock, parse_number
 from emg_core.recordings.options import ReadOptions, note
 from emg_core.recordings.table_columns import TIME, Columns, column_title
-from emg_core.recordings.table_format import Row, TableFormat, split_rows
+from emg_core.recordings.table_format import Row, TableFormat, is_comment, split_rows
 from emg_core.text_file import as_western, open_text
 
 CHUNK_CHARACTERS = 1 << 20
@@ -101,7 +101,7 @@ class RowReader:
             ) from error
         for offset, row in split:
             line = first_line + offset
-            if row == self._table.header or row[0].startswith("# "):
+            if row == self._table.header or (is_comment(row) and not self._is_data(row)):
                 continue
             if offset == len(lines) - 1 and self._is_cut_short(row, lines[-1]):
                 note(self._path, f"line {line}, the last, is cut short and is left out.")
@@ -121,6 +121,10 @@ class RowReader:
             role: np.array([row[n] for row in rows], dtype=object) for role, n in self._text.items()
         }
         return self._chunk(numbers, np.array(values).reshape(-1, len(self._numeric)), cells)
+
+    def _is_data(self, row: Row) -> bool:
+        """A label in the first column may start with "#"."""
+        return all(n < len(row) and is_number(row[n]) for n in self._columns.channels)
 
     def _is_cut_short(self, row: Row, line: str) -> bool:
         return not line.endswith("\n") and len(row) <= max(self._numeric)

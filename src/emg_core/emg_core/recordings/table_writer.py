@@ -3,6 +3,7 @@
 import bisect
 import csv
 import io
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,9 +29,8 @@ def write_table(
     progress: Progress = lambda _: None,
 ) -> None:
     """Tabs separate the columns of a .tsv. The file appears only once it is whole."""
-    path = Path(path)
-    check_writable(path, overwrite)
-    separator = "\t" if path.suffix.lower() == ".tsv" else ","
+    target = Path(path)
+    separator = "\t" if target.suffix.lower() == ".tsv" else ","
     unit = f" [{recording.unit}]" if recording.unit.isalpha() else ""
     names = ["time", *(f"emg{number + 1}{unit}" for number in range(recording.channels))]
     extras: list[_Spans] = []
@@ -38,7 +38,10 @@ def write_table(
         extras.append(_label_spans(recording, separator))
     if recording.has_imu:
         extras.append(_orientation_spans(recording, separator))
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+    with (
+        replacing(target, lambda: check_writable(target, overwrite)) as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
+    ):
         file.write(
             separator.join(names + [name for extra in extras for name in extra.names]) + "\n"
         )
@@ -48,6 +51,8 @@ def write_table(
             columns = [times, _rows(samples, separator), *(extra.at(indexes) for extra in extras)]
             file.writelines(separator.join(cells) + "\n" for cells in zip(*columns, strict=True))
             progress(first_index / recording.length)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _rows(samples: Samples, separator: str) -> Iterator[str]:

@@ -33,9 +33,16 @@ class Timing:
     longest_step: float = math.inf
     """In the column's unit. A longer one is a gap."""
 
-    def missing_samples(self, steps: Times) -> NDArray[np.int64]:
-        """How many samples were lost in each step from one row's time to the next."""
-        gaps = np.where(steps > self.longest_step, steps, 0.0) * self.seconds_per_unit
+    def missing_samples(self, times: Times, previous: float) -> NDArray[np.int64]:
+        """How many samples were lost before each row. `previous` is the time before the first."""
+        steps = np.diff(times, prepend=previous)
+        longest = self.longest_step
+        if (steps > longest).any():
+            # Times with a fixed number of digits get coarser as they grow.
+            period, resolution = 1 / (self.rate * self.seconds_per_unit), _resolution(times[-64:])
+            if not math.isclose(period / resolution, round(period / resolution), rel_tol=1e-6):
+                longest = max(longest, period + 1.01 * resolution)
+        gaps = np.where(steps > longest, steps, 0.0) * self.seconds_per_unit
         return np.clip(np.rint(gaps * self.rate) - 1, 0, 2**40).astype(np.int64)
 
 
@@ -90,6 +97,15 @@ def find_timing(path: Path, times: Times, stated_unit: str, options: ReadOptions
     return Timing(float(options.rate or rates[unit]), seconds, longest)
 
 
+def _resolution(times: Times) -> float:
+    """The largest power of ten that all are multiples of."""
+    for exponent in range(12, -9, -1):
+        multiples = times / 10.0**exponent
+        if np.rint(multiples).any() and np.abs(multiples - np.rint(multiples)).max() < 1e-6:
+            return 10.0**exponent
+    return 1e-9
+
+
 def _pace(times: Times) -> _Pace | None:
     steps = np.diff(times)
     forward = steps[steps > 0]
@@ -98,7 +114,10 @@ def _pace(times: Times) -> _Pace | None:
     typical = float(np.median(forward))
     restarts = steps < -3 * typical
     usual = np.abs(steps - typical) <= 0.3 * typical
-    if usual.mean() > 0.6 and (usual | restarts | (steps > 1.7 * typical)).all():
+    # 800 Hz in whole milliseconds steps by 1, 1, 1, 2, and has lost nothing.
+    doubles = np.count_nonzero(np.abs(steps - 2 * typical) <= 0.3 * typical)
+    rounded = doubles > 2 + len(steps) / 200 and typical < 1.5 * _resolution(times)
+    if usual.mean() > 0.6 and (usual | restarts | (steps > 1.7 * typical)).all() and not rounded:
         period = float(steps[usual].mean())
         error = float(np.ptp(steps[usual])) / (period * usual.sum())
         return _Pace(period, error, 1.5 * period, regular=True)

@@ -49,6 +49,7 @@ def join(parts: Sequence[Recording], name: str) -> Recording:
         name=name,
         length=starts[-1],
         unit=with_unit.unit,
+        layout=next((part.layout for part in parts if part.layout), ""),
         segments=[_moved(segment, start) for part, start in placed for segment in part.segments],
         has_imu=any(part.has_imu for part in parts),
         read_blocks=lambda: (

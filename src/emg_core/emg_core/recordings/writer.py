@@ -3,6 +3,7 @@
 import heapq
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Self
 
@@ -128,9 +129,8 @@ def write_bag(
 ) -> None:
     """The bag appears, or replaces the old one, only once it is whole."""
     rate = recording.rate
-    check_bag_path(Path(path), overwrite=overwrite)
     with (
-        replacing(Path(path)) as draft,
+        _replacing_bag(Path(path), overwrite) as draft,
         RecordingWriter(
             draft,
             rate=rate,
@@ -161,10 +161,12 @@ def copy_bag(
     bag: Bag, path: Path, *, overwrite: bool = False, progress: Progress = lambda _: None
 ) -> None:
     """Every topic and attachment, into one closed and indexed MCAP file."""
-    check_bag_path(path, overwrite=overwrite)
     size, copied = sum(file.stat().st_size for file in bag.files), 0
     custom_data = {str(key): str(value) for key, value in bag.custom_data.items()}
-    with replacing(path) as draft, BagWriter(draft, custom_data=custom_data) as writer:
+    with (
+        _replacing_bag(path, overwrite) as draft,
+        BagWriter(draft, custom_data=custom_data) as writer,
+    ):
         for stored in bag.messages():
             writer.add_message(*stored)
             copied += len(stored.data)
@@ -172,6 +174,10 @@ def copy_bag(
         for file in bag.files:
             for name, content in storage.embedded_attachments(file):
                 writer.attach(name, content)
+
+
+def _replacing_bag(path: Path, overwrite: bool) -> AbstractContextManager[Path]:
+    return replacing(path, lambda: check_bag_path(path, overwrite=overwrite))
 
 
 def _short(recording: Recording) -> Iterator[Block]:
