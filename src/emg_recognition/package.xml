@@ -7,6 +7,7 @@
   <maintainer email="maintainers@example.invalid">emg-teleop maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>action_msgs</exec_depend>
   <exec_depend>emg_core</exec_depend>
   <exec_depend>emg_ros</exec_depend>
   <exec_depend>emg_teleop_msgs</exec_depend>

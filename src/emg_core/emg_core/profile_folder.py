@@ -1,0 +1,99 @@
+"""A folder for each wearer, with their profiles and the recordings that these came from."""
+
+import itertools
+import os
+import re
+import unicodedata
+from datetime import datetime
+from pathlib import Path
+from urllib.parse import unquote
+
+from emg_core.errors import UserError
+from emg_core.profile import SUFFIX
+
+LONGEST_NAME = 60
+LONGEST_FILE_NAME = 255
+
+# What a path, another system's disk or the escaping itself would give a meaning to.
+_SPECIAL = re.compile(r'[/\\%<>:"|?*]|^[.~]|\.$')
+_JOINERS = "\u200c\u200d"
+
+
+def wearer_name(text: str) -> str:
+    """The one spelling of a name. Any printable text will do."""
+    name = " ".join(unicodedata.normalize("NFC", text).split())
+    if not name:
+        raise UserError("the wearer needs a name. Initials or a code will do.")
+    if not all(letter.isprintable() or letter in _JOINERS for letter in name):
+        raise UserError("the wearer's name has an invisible character in it. Type it again.")
+    if len(name) > LONGEST_NAME or len(_folder_name(name).encode()) > LONGEST_FILE_NAME:
+        raise UserError(f"the wearer's name is too long. Use at most {LONGEST_NAME} characters.")
+    return name
+
+
+def _folder_name(name: str) -> str:
+    return _SPECIAL.sub(lambda found: f"%{ord(found[0]):02X}", name)
+
+
+class ProfileFolder:
+    def __init__(self, root: str | Path) -> None:
+        self.root = Path(root).expanduser().absolute()
+
+    def wearers(self) -> list[str]:
+        """Those who have a profile."""
+        names = (unquote(path.name) for path in _entries(self.root))
+        return sorted({name for name in names if self._has_profiles(name)}, key=str.casefold)
+
+    def profiles(self, wearer: str) -> list[Path]:
+        """Newest first."""
+        found = [
+            path
+            for path in _entries(self.folder_of(wearer))
+            if path.suffix == SUFFIX and path.is_file() and not path.name.startswith(".")
+        ]
+        return sorted(found, key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
+
+    def find(self, wearer: str, name: str) -> Path:
+        """Looked up among the files that are there, so that no name can lead elsewhere."""
+        for path in self.profiles(wearer):
+            if path.stem == name:
+                return path
+        raise UserError(f"{wearer_name(wearer)} has no profile called '{name}'.")
+
+    def folder_of(self, wearer: str) -> Path:
+        """A name that differs only in case is the same wearer."""
+        wanted = _folder_name(wearer_name(wearer))
+        folders = [path for path in _entries(self.root) if path.is_dir()]
+        alike = [path for path in folders if _key(path.name) == _key(wanted)]
+        return min(alike, key=lambda path: path.name != wanted, default=self.root / wanted)
+
+    def new_paths(self, wearer: str, kind: str, when: datetime) -> tuple[Path, Path]:
+        """Unused paths for a recording and its profile. Makes the wearer's folder."""
+        folder = self.folder_of(wearer)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise UserError(
+                f"{folder}: {error.strerror}. Choose another profile folder."
+            ) from error
+        stem = f"{when:%Y-%m-%d_%H%M%S}_{re.sub(r'[^A-Za-z0-9_-]+', '-', kind)[:40]}"
+        names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+        pairs = ((folder / name, folder / f"{name}{SUFFIX}") for name in names)
+        return next(pair for pair in pairs if not any(map(os.path.lexists, pair)))
+
+    def _has_profiles(self, name: str) -> bool:
+        try:
+            return bool(self.profiles(name))
+        except UserError:  # a folder that was not made here
+            return False
+
+
+def _key(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []

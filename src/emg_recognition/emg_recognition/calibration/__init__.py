@@ -1,0 +1,1 @@
+"""Guided calibration, without ROS: protocols, cueing, onset detection and fitting."""

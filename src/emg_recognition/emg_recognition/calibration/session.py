@@ -1,0 +1,235 @@
+"""One calibration, from the request to the saved profile."""
+
+import contextlib
+import shutil
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from emg_core.errors import UserError
+from emg_core.layout import parse_layout
+from emg_core.methods import find_method
+from emg_core.profile import Profile, save_profile, signal_mismatch
+from emg_core.profile_folder import ProfileFolder
+from emg_core.recording import Samples
+from emg_core.recordings import open_recording
+from emg_core.recordings.limits import check_channels, check_rate
+from emg_core.train_options import TrainOptions
+from emg_recognition.calibration.fitting import fit_profile
+from emg_recognition.calibration.guide import CHECK, PAUSED, STARTING, TRAINING, Cue, Guide, Status
+from emg_recognition.calibration.plan import Plan, Request, make_plan
+from emg_recognition.calibration.take_log import Signal, TakeLog
+
+LONGEST_SILENCE = 1.0
+NO_SIGNAL = "No signal is arriving. Check that the sensor is on and connected."
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The fields of the action's result."""
+
+    success: bool
+    message: str
+    profile: str = ""
+    recording: str = ""
+    accuracy: float = 0.0
+    split: str = ""
+    gestures: list[str] = field(default_factory=list)
+    scores: list[float] = field(default_factory=list)
+    confused: list[str] = field(default_factory=list)
+    confused_with: list[str] = field(default_factory=list)
+    confused_shares: list[float] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class _AbandonedError(Exception):
+    pass
+
+
+class Session:
+    """No method blocks: slow work runs on a thread, and `tick` collects it.
+
+    Any method may raise UserError or OSError, which `end` turns into the outcome.
+    """
+
+    def __init__(self, request: Request, folder: ProfileFolder, options: TrainOptions) -> None:
+        self.request = request
+        self.outcome: Outcome | None = None
+        self._folder, self._options = folder, options
+        self._plan: Plan | None = None
+        self._log: TakeLog | None = None
+        self._guide: Guide | None = None
+        self._paths: tuple[Path, Path] | None = None
+        self._expected: int | None = None
+        self._heard_at: float | None = None
+        self._is_silent = False
+        self._trained: float | None = None
+        self._abandoned = False
+        self._work: tuple[Future[Any], Callable[[Any], None]] | None = None
+        self._begin(lambda: make_plan(request, folder), self._planned)
+
+    @property
+    def cue(self) -> Cue:
+        return self._guide.cue if self._guide else Cue()
+
+    def status(self) -> Status:
+        if self._trained is not None:
+            return Status(TRAINING, progress=self._trained)
+        status = self._guide.status() if self._guide else Status(STARTING)
+        return replace(status, note=NO_SIGNAL) if self._is_silent else status
+
+    def push(self, first_index: int, samples: Samples, signal: Signal, now: float) -> None:
+        self._heard_at, self._is_silent = now, False
+        if self._plan is None or self._work or self.outcome:
+            return
+        if self._log is None:
+            self._open(self._plan, signal)
+            return
+        if problem := signal_mismatch(signal, self._log.signal, "the takes so far"):
+            raise UserError(f"the sensor has changed: {problem}")
+        # The source numbers from its own start, and from 0 again if it is restarted.
+        gap = -1 if self._expected is None else first_index - self._expected
+        self._expected = first_index + len(samples)
+        if self._guide is None:
+            return
+        second = round(signal.rate)
+        self._guide.push(self._log.add(samples, gap if 0 <= gap < second else second), samples)
+        if self._guide.is_done:
+            self._train(self._plan, self._log)
+
+    def tick(self, now: float) -> None:
+        if self._work and self._work[0].done():
+            (future, then), self._work = self._work, None
+            then(future.result())
+        if self._heard_at is None:
+            self._heard_at = now
+        self._is_silent = now - self._heard_at > LONGEST_SILENCE
+        if self._is_silent and self._guide and self._guide.status().stage not in (CHECK, PAUSED):
+            self._guide.interrupt("The signal broke off.")
+
+    def set_paused(self, paused: bool) -> bool:
+        if self._guide:
+            (self._guide.pause if paused else self._guide.resume)()
+        return self._guide is not None
+
+    def redo(self) -> bool:
+        return self._guide is not None and self._guide.redo()
+
+    def end(self, why: str) -> Outcome:
+        """End early. The finished takes stay on disk."""
+        self._abandoned, self._guide = True, None
+        if self._work and self._log and self._trained is None:
+            self._work[0].exception()  # takes are still being copied into the log
+        self._work = None
+        if self.outcome is None:
+            self.outcome = self._close_early(why)
+        return self.outcome
+
+    def _close_early(self, why: str) -> Outcome:
+        if self._log is None or self._paths is None:
+            return Outcome(False, why)
+        with contextlib.suppress(OSError):
+            self._log.close()
+        if not self._log.takes:
+            shutil.rmtree(self._paths[0], ignore_errors=True)
+            with contextlib.suppress(OSError):
+                self._paths[0].parent.rmdir()
+            return Outcome(False, why)
+        return Outcome(False, why, recording=str(self._paths[0]))
+
+    def _begin(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        future: Future[Any] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(work())
+            except BaseException as error:
+                future.set_exception(error)
+
+        self._work = (future, then)
+        threading.Thread(target=run, name="calibration", daemon=True).start()
+
+    def _planned(self, plan: Plan) -> None:
+        self._plan = plan
+        self.request = replace(self.request, wearer=plan.wearer, base_profile=plan.base_path)
+        if plan.earlier and not plan.steps:  # all was recorded, so no sensor is needed
+            earlier = plan.earlier
+            self._open(plan, Signal(earlier.rate, earlier.channels, earlier.unit))
+
+    def _open(self, plan: Plan, signal: Signal) -> None:
+        """Whatever would make training fail is refused now, before the wearer has worked."""
+        check_rate(signal.rate, "the sensor")
+        check_channels(signal.channels, "the sensor")
+        if plan.base and (problem := plan.base.mismatch(*signal)):
+            raise UserError(f"the sensor does not fit {plan.base_path}: {problem}")
+        if earlier := plan.earlier:
+            recorded = (earlier.rate, earlier.channels, earlier.unit)
+            if problem := signal_mismatch(signal, recorded, "the recording"):
+                raise UserError(f"the sensor does not fit {earlier.name}: {problem}")
+        if plan.base:
+            layout = plan.base.layout
+        else:
+            named = self._options.layout or (earlier.layout if earlier else "")
+            layout = parse_layout(named, signal.channels)
+            find_method(self._options.method, layout)
+        self._paths = self._folder.new_paths(plan.wearer, plan.protocol.name, datetime.now())
+        self._log = log = TakeLog(self._paths[0], signal, str(layout))
+        self._begin(
+            lambda: earlier and log.copy(earlier, plan.kept), lambda _: self._cue(plan, log)
+        )
+
+    def _cue(self, plan: Plan, log: TakeLog) -> None:
+        if plan.steps:
+            self._guide = Guide(plan.protocol, plan.steps, log.signal.rate, log)
+        else:
+            self._train(plan, log)
+
+    def _train(self, plan: Plan, log: TakeLog) -> None:
+        assert self._paths is not None
+        recording, destination = self._paths
+        self._guide, self._trained = None, 0.0
+        log.close()
+
+        def fit() -> Profile:
+            return fit_profile(plan, open_recording(recording), self._options, self._progress)
+
+        def save(profile: Profile) -> None:
+            save_profile(profile, destination)
+            self.outcome = _success(profile, destination, recording)
+
+        self._begin(fit, save)
+
+    def _progress(self, task: str, done: float) -> None:
+        if self._abandoned:
+            raise _AbandonedError
+        # Each task counts from 0 again; the bar does not go back with them.
+        start, share = {"reading": (0.0, 0.1), "fitting": (0.5, 0.4), "scoring": (0.9, 0.1)}.get(
+            task, (0.1, 0.4)
+        )
+        self._trained = max(self._trained or 0.0, start + share * done)
+
+
+def _success(profile: Profile, path: Path, recording: Path) -> Outcome:
+    scores = profile.scores
+    pairs = scores.confused_pairs
+    return Outcome(
+        success=True,
+        message="The profile is saved.",
+        profile=str(path),
+        recording=str(recording),
+        accuracy=scores.accuracy,
+        split=scores.split,
+        gestures=list(scores.per_gesture),
+        scores=list(scores.per_gesture.values()),
+        confused=[pair[0] for pair in pairs],
+        confused_with=[pair[1] for pair in pairs],
+        confused_shares=[pair[2] for pair in pairs],
+        warnings=[
+            f"Channel {channel + 1} is {problem}. Check its contact."
+            for channel, problem in sorted(profile.bad_channels.items())
+        ],
+    )

@@ -1,0 +1,60 @@
+"""Subscriptions that are read in batches, and that exist only while someone needs them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import rclpy
+from rclpy.qos import QoSProfile
+
+from emg_ros.node import TeleopNode
+from emg_ros.qos import PROFILES
+from emg_ros.topics import Topic
+
+
+class Inbox:
+    """No executor spins it, so a fast topic wakes nobody, and any one thread may use it."""
+
+    def __init__(
+        self,
+        owner: TeleopNode[Any],
+        topics: Iterable[Topic],
+        qos: Mapping[Topic, QoSProfile] | None = None,
+    ) -> None:
+        self._wanted = {topic: (qos or {}).get(topic, PROFILES[topic.qos]) for topic in topics}
+        self._owner = owner
+        self._node: Any = None
+        self._subscriptions: dict[Topic, Any] = {}
+        for topic in self._wanted:
+            owner.interface.append(("subscribes", topic.name, topic.type_name, topic.description))
+
+    def open(self) -> None:
+        self.close()
+        self._node = rclpy.create_node(
+            f"_{self._owner.get_name()}_inbox",
+            context=self._owner.context,
+            namespace=self._owner.get_namespace(),
+            use_global_arguments=False,
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+        for topic, qos in self._wanted.items():
+            name = self._owner.resolve_topic_name(topic.name)  # with the owner's remappings
+            self._subscriptions[topic] = self._node.create_subscription(
+                topic.message_type, name, lambda _: None, qos
+            )
+
+    def take(self, topic: Topic) -> list[Any]:
+        """What has arrived since the last call, oldest first."""
+        subscription, messages = self._subscriptions[topic], []
+        with subscription.handle:
+            while taken := subscription.handle.take_message(subscription.msg_type, False):
+                messages.append(taken[0])
+        return messages
+
+    def has_publisher(self, topic: Topic) -> bool:
+        return bool(self._subscriptions[topic].get_publisher_count())
+
+    def close(self) -> None:
+        if self._node is not None:
+            self._node.destroy_node()
+        self._node, self._subscriptions = None, {}
