@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from emg_arbitration.actions import Action
 from emg_arbitration.forearm import Forearm
@@ -43,7 +43,8 @@ class Arbiter:
     """Give it each input as it arrives, then call `decide`. Times are monotonic seconds."""
 
     def __init__(self, mapping: Mapping, settings: ArbiterSettings) -> None:
-        self.mapping, self._settings = mapping, settings
+        self.mapping = replace(mapping, forearm={}) if settings.forearm.imu == "none" else mapping
+        self._settings = settings
         self.forearm = Forearm(settings.forearm, settings.side)
         self.locked = False
         self.suspended = ""

@@ -28,8 +28,7 @@ TRIGGER = "std_srvs/srv/Trigger"
 class ArbiterNode(TeleopNode[ArbiterSettings]):
     def __init__(self, **options: Any) -> None:
         super().__init__("arbiter", ArbiterSettings, **options)
-        mapping = load_mapping(self.settings.mapping or "modes")
-        self._arbiter = Arbiter(mapping, self.settings)
+        self._arbiter = Arbiter(load_mapping(self.settings.mapping or "modes"), self.settings)
         self._intent = Intent(live=False)
         self._commanded_at = self._state_at = -math.inf
         self._state_key: tuple[object, ...] = ()
@@ -42,7 +41,7 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         self.subscribe(topics.GESTURE_INTERIM, self._on_gesture)
         self.subscribe(topics.PROFILE_INFO, self._on_profile)
         self.subscribe(topics.ARM_INHIBIT, self._on_inhibit)
-        if mapping.forearm:
+        if self._arbiter.mapping.forearm:
             self.subscribe(topics.IMU, self._on_imu, required=True)
         self._home = self.create_client(Trigger, "arm/home")
         self.serve("imu/recenter", TRIGGER, "Take the forearm's pose as neutral.", self._recenter)

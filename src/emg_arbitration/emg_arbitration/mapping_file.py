@@ -9,8 +9,9 @@ from emg_arbitration.actions import Action, parse_action
 from emg_arbitration.mapping import FOREARM_ANGLES, Mapping
 from emg_core.errors import UserError, unknown_name
 from emg_core.recording import REST
+from emg_core.recordings.labels import clean_label
 from emg_core.resources import find_config
-from emg_core.yaml_file import check_keys, load_yaml
+from emg_core.yaml_file import check_keys, load_yaml, place_of
 
 ONLY_MODE = "direct"
 
@@ -36,26 +37,29 @@ def load_mapping(name_or_path: str | Path) -> Mapping:
     return mapping
 
 
-def _table(section: object, where: str) -> dict[str, object]:
+def _table(section: object, where: str) -> Table[str, object]:
     if section is None:
         return {}
     if not isinstance(section, Table):
         raise UserError(f"{where}: expected lines of the form 'name: value', found {section!r}.")
-    return {str(key).strip(): value for key, value in section.items()}
+    return section
 
 
 def _gesture_name(value: object, where: str) -> str:
-    name = str(value).strip()
+    name = clean_label(str(value))
     if name == REST:
         raise UserError(f"{where}: {REST} always means standing still, and cannot be mapped.")
     return name
 
 
 def _gestures(section: object, modes: Sequence[str], where: str) -> dict[str, Action]:
-    return {
-        _gesture_name(gesture, where): parse_action(action, modes, f"{where}: {gesture}")
-        for gesture, action in _table(section, where).items()
-    }
+    actions: dict[str, Action] = {}
+    for gesture, action in _table(section, where).items():
+        place = f"{place_of(section, gesture, where)}: {gesture}"
+        if (name := _gesture_name(gesture, place)) in actions:
+            raise UserError(f"{place}: {name} is mapped twice. Keep one.")
+        actions[name] = parse_action(action, modes, place)
+    return actions
 
 
 def _gesture_list(section: object, where: str) -> tuple[str, ...]:

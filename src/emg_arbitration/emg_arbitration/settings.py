@@ -5,6 +5,11 @@ from emg_ros.schema import parameter
 
 @dataclass(frozen=True)
 class ForearmSettings:
+    imu: str = parameter(
+        "source",
+        "Who publishes `imu/data`. With `none`, only a mapping's gestures act.",
+        choices=("source", "external", "none"),
+    )
     band: str = parameter(
         "toward_wrist",
         "Where the IMU's x axis points. `imu/learn_direction` finds out.",

@@ -63,13 +63,13 @@ class Observer:
 
     def poll(self) -> None:
         for subscription, keep in self._subscriptions:
-            with subscription.handle as handle:
-                while taken := handle.take_message(subscription.msg_type, False):
+            with subscription.handle:
+                while taken := subscription.handle.take_message(subscription.msg_type, False):
                     keep(taken[0])
         for service in {service for service, _ in self._pending}:
             client = self._clients[service]
-            with client.handle as handle:
-                header, response = handle.take_response(client.srv_type.Response)
+            with client.handle:
+                header, response = client.handle.take_response(client.srv_type.Response)
             if response is not None:
                 name = self._pending.pop((service, header.request_id.sequence_number), service)
                 self.answers.append((name, response.success, response.message))
@@ -81,8 +81,8 @@ class Observer:
         if not client.service_is_ready():
             return False
         request = Trigger.Request() if button.data is None else SetBool.Request(data=button.data)
-        with client.handle as handle:
-            self._pending[button.service, handle.send_request(request)] = name
+        with client.handle:
+            self._pending[button.service, client.handle.send_request(request)] = name
         return True
 
     def publishers_of(self, topic: Topic) -> int:

@@ -1,5 +1,6 @@
 """Checks that a graph's files and names exist and fit each other, before anything starts."""
 
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,11 +25,11 @@ def check(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     if source and profile:
         _check_fit(source, settings["source"].source, profile, settings["recognizer"].profile)
     if "arbiter" in settings:
-        found["arbiter"] = {"mapping": _check_mapping(settings["arbiter"].mapping, source, profile)}
+        found["arbiter"] = _check_mapping(settings["arbiter"], source, profile)
     if "controller" in settings:
         _check_arm(settings["controller"], source)
     if "recorder" in settings:
-        _check_bag(settings["recorder"])
+        _check_bag(settings["recorder"], settings.get("source"))
     if "calibrator" in settings and not settings["calibrator"].layout:
         layout = str(profile.layout) if profile else source and source.layout
         if layout:
@@ -48,18 +49,27 @@ def _check_fit(source: "SourceInfo", name: str, profile: "Profile", path: str) -
         raise UserError(f"{path} does not fit the source {name}: {problem}")
 
 
-def _check_mapping(name: str, source: "SourceInfo | None", profile: "Profile | None") -> str:
+def _check_mapping(
+    settings: Any, source: "SourceInfo | None", profile: "Profile | None"
+) -> dict[str, Any]:
     from emg_arbitration.mapping_file import load_mapping
 
-    mapping = load_mapping(name or ("myo_imu" if source and source.has_imu else "modes"))
+    imu = settings.forearm.imu
+    has_imu = imu == "external" or (imu == "source" and source is not None and source.has_imu)
+    mapping = load_mapping(settings.mapping or ("myo_imu" if has_imu else "modes"))
     if profile and (problem := mapping.mismatch(profile.labels)):
         raise UserError(problem)
-    if mapping.forearm and source and not source.has_imu:
+    found = {"mapping": str(mapping.path)}
+    if not (mapping.forearm and source and imu == "source" and not has_imu):
+        return found
+    lack = f"the mapping {mapping.name} steers with the forearm, but this source has no IMU"
+    if not source.simulated:
         raise UserError(
-            f"the mapping {mapping.name} steers with the forearm, but this source has no IMU. "
-            "Choose a mapping that needs gestures alone, such as modes."
+            f"{lack}. Choose a mapping that needs gestures alone, such as modes. If another node "
+            "publishes imu/data, give --set arbiter.forearm.imu=external."
         )
-    return str(mapping.path)
+    logging.getLogger(__name__).warning("note: %s, so only its gestures act.", lack)
+    return found | {"forearm.imu": "none"}
 
 
 def _check_arm(settings: Any, source: "SourceInfo | None") -> None:
@@ -74,6 +84,13 @@ def _check_arm(settings: Any, source: "SourceInfo | None") -> None:
         )
 
 
-def _check_bag(settings: Any) -> None:
-    if settings.bag and Path(settings.bag).exists() and not settings.overwrite:
-        raise UserError(f"{settings.bag} exists already. Choose another name, or give --force.")
+def _check_bag(settings: Any, source: Any) -> None:
+    from emg_core.recordings.outputs import check_bag_path
+
+    if not settings.bag:
+        return
+    bag = Path(settings.bag)
+    kind, _, played = source.source.partition(":") if source else ("", "", "")
+    if kind == "replay" and Path(played).resolve().is_relative_to(bag.resolve()):
+        raise UserError(f"{bag} is being replayed, so it cannot be recorded to. Name a new bag.")
+    check_bag_path(bag, overwrite=settings.overwrite)

@@ -7,11 +7,13 @@ from typing import Any
 
 from emg_core.errors import UserError, unknown_name
 from emg_core.resources import config_folder, find_config
-from emg_core.yaml_file import load_yaml
+from emg_core.yaml_file import load_yaml, place_of
+from emg_teleop.commands.graph_options import duration
 from emg_teleop.parameter_sources import by_node
 
 # These undo a protection, so they have to be typed each time.
 COMMAND_LINE_ONLY = ("help", "config", "force")
+NUMERIC = (int, float, duration)
 
 
 def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
@@ -34,18 +36,22 @@ def apply_setup(
     options = options_of(parser)
     known: list[str] = []
     parser.set_defaults(setup_file=str(path))
-    for key, value in load_yaml(path).items():
-        name = str(key).strip().replace("-", "_")
+    takes_text = [
+        name for name, action in options.items() if action.nargs != 0 and action.type not in NUMERIC
+    ]
+    content = load_yaml(path, text_keys=takes_text)
+    for key, value in content.items():
+        name, where = key.replace("-", "_"), place_of(content, key, str(path))
         if name == "parameters":
-            parser.set_defaults(parameters=by_node(value, f"{path}: parameters"))
+            parser.set_defaults(parameters=by_node(value, f"{where}: parameters"))
         elif name in options:
             action = options[name]
             action.required = False
-            parser.set_defaults(**{action.dest: _value(action, value, folder, f"{path}: {key}")})
+            parser.set_defaults(**{action.dest: _value(action, value, folder, f"{where}: {key}")})
         else:
             known = known or sorted({each for other in all_parsers() for each in options_of(other)})
             if name not in known:
-                raise UserError(f"{path}: {unknown_name('key', key, [*known, 'parameters'])}")
+                raise UserError(f"{where}: {unknown_name('key', key, [*known, 'parameters'])}")
 
 
 def _value(action: argparse.Action, value: Any, folder: Path, where: str) -> Any:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from emg_teleop.commands.recording_options import add_recording_arguments, read_options
 
 if TYPE_CHECKING:
-    from emg_teleop.graph import GraphOptions
+    from emg_teleop.graph import GraphOptions, Parameters
 
 # Option, then the node and the parameter that it sets.
 SHORTCUTS = {
@@ -23,6 +23,7 @@ SHORTCUTS = {
     "arm_port": ("controller", "port"),
     "robot": ("controller", "robot"),
     "allow_simulated_input": ("controller", "allow_simulated_input"),
+    "console_address": ("console", "address"),
 }
 
 
@@ -52,11 +53,12 @@ def add_session_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace the bag if it exists")
 
 
-def add_source_arguments(parser: argparse.ArgumentParser) -> None:
+def add_source_arguments(parser: argparse.ArgumentParser, default: str | None = None) -> None:
     group = parser.add_argument_group("sensor")
     group.add_argument(
         "--source",
-        required=True,
+        required=default is None,
+        default=default,
         help="replay:PATH, synthetic, myo, myo-dongle, quattrocento, sessantaquattro, "
         "sessantaquattro+, muovi, muovi+, otbiolab, otbiolab-light, or none",
     )
@@ -71,7 +73,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
 def graph_options(
     args: argparse.Namespace,
     *,
-    defaults: dict[str, dict[str, Any]] | None = None,
+    defaults: "Parameters | None" = None,
     fallback_rate: float | None = None,
     **fields: Any,
 ) -> "GraphOptions":
@@ -85,6 +87,8 @@ def graph_options(
     for option, (node, name) in SHORTCUTS.items():
         if (value := getattr(args, option, None)) is not None:
             tables.append({node: {name: value}})
+    if folder := getattr(args, "profile_folder", None):
+        tables += ({node: {"profile_folder": str(folder)}} for node in ("calibrator", "console"))
     if hasattr(args, "source"):
         fields.setdefault("source", args.source)
         if args.source.startswith("replay:"):

@@ -11,11 +11,11 @@ from emg_teleop.commands.graph_options import (
 )
 
 if TYPE_CHECKING:
-    from emg_teleop.graph import Graph
+    from emg_teleop.graph import Graph, Parameters
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_source_arguments(parser)
+def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = None) -> None:
+    add_source_arguments(parser, default_source)
     wearer = parser.add_argument_group("wearer")
     wearer.add_argument("--profile", type=Path, help="from train or calibrate")
     wearer.add_argument(
@@ -37,7 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="let replayed or synthetic input move a real arm",
     )
     parser.add_argument("--record", type=Path, metavar="BAG", help="record every topic")
-    parser.add_argument("--console", type=int, metavar="PORT", help="serve the web page")
+    page = parser.add_argument_group("web page")
+    page.add_argument("--console", type=int, metavar="PORT", help="serve it; 0 takes a free port")
+    page.add_argument(
+        "--console-address", metavar="IP", help="listen here, with a token, and not on loopback"
+    )
+    page.add_argument(
+        "--profile-folder", type=Path, metavar="FOLDER", help="of the wearers (default: profiles)"
+    )
     parser.add_argument(
         "--nodes",
         type=lambda text: text.split(","),
@@ -48,13 +55,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_session_arguments(parser)
 
 
-def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
+def graph_for(
+    args: argparse.Namespace, scratch: Path, defaults: "Parameters | None" = None
+) -> "Graph":
     from emg_core.profile import load_profile
-
     from emg_teleop.graph import describe
 
     profile = load_profile(args.profile) if args.profile else None
-    defaults = {}
+    defaults = dict(defaults or {})
     if profile and args.source == "synthetic":
         defaults["source"] = {
             "layout": str(profile.layout),
