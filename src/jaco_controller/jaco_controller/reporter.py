@@ -1,0 +1,77 @@
+"""Publishes what the arm was sent and what it does: at once on a change, else now and then."""
+
+import math
+import time
+from typing import Any
+
+from emg_teleop_msgs.msg import GripperSpeed, TeleopState
+from geometry_msgs.msg import PoseStamped, TwistStamped
+from sensor_msgs.msg import JointState
+
+from emg_ros import topics
+from emg_ros.convert import to_stamp
+from emg_ros.node import TeleopNode
+from jaco_controller.arm import Feedback, Motion
+from jaco_controller.gate import Status
+from jaco_controller.messages import fill_twist
+
+
+class Pace:
+    """Lets a changed value out after `shortest` seconds, and an unchanged one after `longest`."""
+
+    def __init__(self, shortest: float, longest: float) -> None:
+        self._shortest, self._longest = shortest, longest
+        self._value: object = None
+        self._at = -math.inf
+
+    def is_due(self, value: object, now: float) -> bool:
+        if now - self._at < (self._longest if value == self._value else self._shortest):
+            return False
+        self._value, self._at = value, now
+        return True
+
+
+class Reporter:
+    def __init__(self, node: TeleopNode[Any], arm_name: str) -> None:
+        self._twist_publisher = node.advertise(topics.ARM_TWIST)
+        self._gripper_publisher = node.advertise(topics.ARM_GRIPPER)
+        self._state_publisher = node.advertise(topics.TELEOP_STATE)
+        self._pose_publisher = node.advertise(topics.ARM_POSE)
+        self._joints_publisher = node.advertise(topics.JOINT_STATES)
+        self._twist, self._gripper = TwistStamped(), GripperSpeed()
+        self._pose, self._joints = PoseStamped(), JointState()
+        self._state = TeleopState(arm=arm_name)
+        self._twist.header.frame_id = self._pose.header.frame_id = topics.BASE_FRAME
+        self._twist_pace, self._gripper_pace = Pace(0.0, 0.045), Pace(0.0, 0.5)
+        self._status_pace, self._grip_pace = Pace(0.0, math.inf), Pace(0.09, 0.5)
+        self._body_pace = Pace(0.035, 0.19)
+
+    def sent(self, motion: Motion, now: float) -> None:
+        if self._twist_pace.is_due((motion.linear, motion.angular), now):
+            self._twist.header.stamp = to_stamp(time.time())
+            fill_twist(self._twist.twist, motion.linear, motion.angular)
+            self._twist_publisher.publish(self._twist)
+        if self._gripper_pace.is_due(motion.gripper, now):
+            self._gripper.header.stamp, self._gripper.speed = to_stamp(time.time()), motion.gripper
+            self._gripper_publisher.publish(self._gripper)
+
+    def state(self, status: Status, gripper: float, now: float) -> None:
+        changed = self._status_pace.is_due(status, now)
+        if self._grip_pace.is_due(None if math.isnan(gripper) else gripper, now) or changed:
+            for name, value in zip(status._fields, status, strict=True):
+                setattr(self._state, name, value)
+            self._state.header.stamp, self._state.gripper = to_stamp(time.time()), gripper
+            self._state_publisher.publish(self._state)
+
+    def body(self, feedback: Feedback, now: float) -> None:
+        if not self._body_pace.is_due((feedback.pose, feedback.joints), now):
+            return
+        self._pose.header.stamp = self._joints.header.stamp = to_stamp(time.time())
+        if feedback.pose:
+            at, turned = self._pose.pose.position, self._pose.pose.orientation
+            at.x, at.y, at.z = feedback.pose.position
+            turned.x, turned.y, turned.z, turned.w = feedback.pose.orientation
+            self._pose_publisher.publish(self._pose)
+        if feedback.joints:
+            self._joints.name, self._joints.position = feedback.joint_names, feedback.joints
+            self._joints_publisher.publish(self._joints)
