@@ -80,6 +80,7 @@ def test_it_keeps_its_whole_namespace_its_files_and_the_last_stop(domain, tmp_pa
     setup.write_text("source: myo\n")
     profile.write_bytes(b"loaded while recording")
     options = {"bag": bag, "attachments": [setup], "wait_for_topics": ["emg/raw"]}
+    options["graph_parameters"] = "source: {}"
     with Probe(domain, "/left") as probe, recorder(namespace="/left", **options) as process:
         ready = probe.listen(topics.READY)
         assert probe.listen(STATE).wait_for().data == str(bag)
@@ -120,6 +121,7 @@ def test_it_keeps_its_whole_namespace_its_files_and_the_last_stop(domain, tmp_pa
     assert found["/left/emg/raw"][0].digest == definitions.TYPE_HASHES[definitions.EMG_BLOCK]
     for file in (setup, profile):
         assert (bag / "attachments" / file.name).read_bytes() == file.read_bytes()
+    assert (bag / "attachments/parameters.yaml").read_text() == "source: {}"
 
 
 def test_after_sigkill_the_bag_opens_with_all_but_the_last_second(probe, tmp_path):
@@ -141,9 +143,10 @@ def test_after_sigkill_the_bag_opens_with_all_but_the_last_second(probe, tmp_pat
     assert len(read_independently(bag)["/emg/raw"][1]) == len(saved) // 20
 
 
-def test_a_full_disk_is_reported_and_the_node_lives_on(probe, tmp_path):
+@pytest.mark.parametrize("end_on_failure", [False, True])
+def test_a_full_disk_is_reported_and_ends_the_node_only_if_asked(probe, tmp_path, end_on_failure):
     bag = tmp_path / "bag"
-    with recorder(bag=bag) as process:
+    with recorder(bag=bag, end_on_failure=end_on_failure) as process:
         emg = probe.publisher(topics.EMG, subscribers=1)
         health, state = probe.listen(topics.DIAGNOSTICS), probe.listen(STATE)
         emg.publish(block(0))
@@ -151,11 +154,12 @@ def test_a_full_disk_is_reported_and_the_node_lives_on(probe, tmp_path):
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (100_000, 100_000))
         for row in range(20, 4000, 20):
             emg.publish(block(row))
-        report = health.wait_for(lambda message: message.status[0].level == ERROR).status[0]
-        assert "recording stopped" in report.message
-        state.wait_for(lambda message: not message.data)
-        health.wait_for_new()
-        process.terminate()
+        if not end_on_failure:
+            report = health.wait_for(lambda message: message.status[0].level == ERROR).status[0]
+            assert "recording stopped" in report.message
+            state.wait_for(lambda message: not message.data)
+            health.wait_for_new()
+            process.terminate()
         assert process.wait(30) == 1
         assert f"{bag} keeps what was written" in process.stderr.read()
     saved = samples_of(open_recording(bag))

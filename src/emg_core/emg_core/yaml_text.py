@@ -12,7 +12,7 @@ _SMART_QUOTED = re.compile(
     _VALUE_START + r"(?:[“„«]([^“”„«»\n]*)[”“»\"]|[‘‚]([^‘’\n]*)[’‘'])(?=[ \t]*($|[,:\]}#]))",
     re.MULTILINE,
 )
-_DASH = re.compile(_VALUE_START + r"[−–—‐‑]|(?<=[a-z]:)[−–]", re.MULTILINE)
+_DASH = re.compile(_VALUE_START + r"[−–—‐‑]|(?:(?<=[a-z]:)|(?<=\d[eE]))[−–]", re.MULTILINE)
 _WIDE_COLON = re.compile(r"^([ \t]*[\w-]+)： ?", re.MULTILINE)
 _INDENT = re.compile(r"^[ \t]*", re.MULTILINE)
 _COMMENT = re.compile(r"(^|[ \t])#.*", re.MULTILINE)

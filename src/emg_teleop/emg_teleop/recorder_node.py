@@ -34,6 +34,7 @@ class RecorderNode(TeleopNode[RecorderSettings]):
         super().__init__("recorder", RecorderSettings, **options)
         self._open: tuple[BagWriter, Taps] | None = None
         self._failure = ""
+        self._heard_at = 0.0
         self._state = self.advertise(STATE)
         self.serve(
             "recorder/record",
@@ -58,12 +59,12 @@ class RecorderNode(TeleopNode[RecorderSettings]):
         return Health(ERROR, self._failure) if self._failure else Health(OK, "idle")
 
     def close(self) -> None:
-        began = heard = time.monotonic()
+        began = self._heard_at = time.monotonic()
         while self._open and time.monotonic() < min(
-            heard + QUIET_BEFORE_CLOSING, began + LONGEST_CLOSING
+            self._heard_at + QUIET_BEFORE_CLOSING, began + LONGEST_CLOSING
         ):
             time.sleep(TAKE_PERIOD / 2)
-            heard = time.monotonic() if self._write() else heard
+            self._write()
         self._stop()
         if self._failure:
             print(f"error: {self._failure}", file=sys.stderr, flush=True)
@@ -87,6 +88,8 @@ class RecorderNode(TeleopNode[RecorderSettings]):
         try:
             # Read first: they may be inside the bag that is about to be overwritten.
             files = {Path(name): Path(name).read_bytes() for name in self.settings.attachments}
+            if self.settings.graph_parameters:
+                files[Path("parameters.yaml")] = self.settings.graph_parameters.encode()
             bag = BagWriter(path.expanduser().absolute(), overwrite=overwrite)
             for file, content in files.items():
                 bag.attach(file.name, content)
@@ -102,12 +105,12 @@ class RecorderNode(TeleopNode[RecorderSettings]):
         if self._open:
             self._open[1].discover()
 
-    def _write(self) -> bool:
-        """Whether anything had arrived."""
+    def _write(self) -> None:
         if not self._open:
-            return False
+            return
         bag, taps = self._open
-        batch = taps.take()
+        if batch := taps.take():
+            self._heard_at = time.monotonic()
         try:
             for message in batch:
                 bag.add_message(*message)
@@ -116,7 +119,6 @@ class RecorderNode(TeleopNode[RecorderSettings]):
             bag.commit_if_due()
         except OSError as error:
             self._release(error)
-        return bool(batch)
 
     def _stop(self) -> None:
         self._write()
@@ -129,7 +131,7 @@ class RecorderNode(TeleopNode[RecorderSettings]):
                 self._release(None)
 
     def _release(self, error: OSError | None) -> None:
-        """The node lives on after an error, so that control is not disturbed."""
+        """By default the node lives on after an error, so that control is not disturbed."""
         if self._open:
             bag, taps = self._open
             taps.close()
@@ -137,6 +139,8 @@ class RecorderNode(TeleopNode[RecorderSettings]):
                 self._failure = (
                     f"recording stopped: {error.strerror}. {bag.path} keeps what was written."
                 )
+                if self.settings.end_on_failure:
+                    self.finish(1)
         self._open = None
         self._state.publish(String())
 

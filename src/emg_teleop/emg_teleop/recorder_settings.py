@@ -13,6 +13,8 @@ class RecorderSettings:
     attachments: tuple[str, ...] = parameter(
         (), "Files to keep in each bag, such as the set-up, the profile and the mapping."
     )
+    graph_parameters: str = parameter("", "Text to keep in each bag as `parameters.yaml`.")
+    end_on_failure: bool = parameter(False, "Exit if recording fails, rather than only report it.")
     wait_for_topics: tuple[str, ...] = parameter(
         (), "The source does not start until the recorder is connected to these."
     )

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 
 _SIGNAL_UNITS = {
     "V": ("v", "volt", "volts"),
@@ -49,6 +50,6 @@ def split_unit(name: str) -> tuple[str, str]:
     return re.sub(r"[\s_.:-]+", "", name), unit.strip()
 
 
-def _look_up(text: str, spellings: dict[str, tuple[str, ...]]) -> str:
+def _look_up(text: str, spellings: Mapping[str, tuple[str, ...]]) -> str:
     word = plain(text).strip("()[] ")
     return next((unit for unit, words in spellings.items() if word in words), "")

@@ -41,7 +41,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
 def read_options(args: argparse.Namespace, fallback_rate: float | None = None) -> ReadOptions:
     """`fallback_rate` is the profile's, for files that give no rate."""
     select: dict[str, tuple[str, ...]] = {}
-    for entry in [args.select] if isinstance(args.select, str) else args.select or ():
+    for entry in args.select or ():
         field, values = _pair("--select", entry, "day=1,3-5")
         select[field] = (*select.get(field, ()), *_expanded(values))
     return ReadOptions(
@@ -63,13 +63,8 @@ def read_options(args: argparse.Namespace, fallback_rate: float | None = None) -
     )
 
 
-def _items(value: object) -> list[str]:
-    """From the command line a text with commas; from a set-up file also a list or a mapping."""
-    if isinstance(value, dict):
-        return [f"{key}={'' if item is None else item}" for key, item in value.items()]
-    if isinstance(value, list | tuple):
-        return [item for part in value for item in _items(part)]
-    return [] if value is None else [item.strip() for item in str(value).split(",") if item.strip()]
+def _items(text: str | None) -> list[str]:
+    return [item.strip() for item in (text or "").split(",") if item.strip()]
 
 
 def _pair(option: str, item: str, example: str) -> tuple[str, str]:
@@ -79,8 +74,8 @@ def _pair(option: str, item: str, example: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def _expanded(value: object) -> list[str]:
-    values = []
+def _expanded(value: str | None) -> list[str]:
+    values: list[str] = []
     for item in _items(value):
         span = re.fullmatch(r"([0-9]+)\s*-\s*([0-9]+)", item)
         if span and abs(int(span[2]) - int(span[1])) < _LONGEST_RANGE:
@@ -91,7 +86,7 @@ def _expanded(value: object) -> list[str]:
     return values
 
 
-def _numbers(option: str, value: object) -> tuple[int, ...]:
+def _numbers(option: str, value: str | None) -> tuple[int, ...]:
     items = _expanded(value)
     for item in items:
         if not re.fullmatch(r"[0-9]+", item):
