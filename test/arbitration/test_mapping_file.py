@@ -17,7 +17,7 @@ def test_shipped_mappings_load(name):
     ("text", "message"),
     [
         ("gesture: {a: +x}", "Did you mean 'gestures'"),
-        ("gestures: {a: opne}", "gestures: a: unknown action 'opne'. Did you mean 'open'"),
+        ("gestures: {a: opne}", "gestures, line 1: a: unknown action 'opne'. Did you mean 'open'"),
         ("gestures: {a: x}", "unknown action 'x'"),
         ("gestures: {a: 'hand:+x'}", "unknown action"),
         ("gestures: {rest: +x}", "cannot be mapped"),

@@ -84,7 +84,7 @@ class Recognizer:
         self._reported_at = min(self._reported_at, index)
         if self._last:
             # What the wearer did before a gap says nothing about now.
-            self._last = Report(0.0, index, rejection="gap")
+            self._last = Report(0.0, index, rejection="samples were lost")
 
     def _interim_is_due(self, end: int, rate: float) -> bool:
         if self._decoder.fault and not (self._last and self._last.fault):

@@ -21,6 +21,7 @@ from launch_ros.actions import Node
 from emg_core.errors import UserError
 from emg_ros.process import DEFAULT_ENVIRONMENT
 from emg_teleop import cli
+from emg_teleop.claims import claim
 from emg_teleop.graph import Graph, NodeSpec
 from emg_teleop.setup_file import options_of
 
@@ -50,6 +51,7 @@ def launch_description(
         scratch = Path(tempfile.mkdtemp(prefix="emg-teleop-"))
         atexit.register(shutil.rmtree, scratch, ignore_errors=True)
         graph = importlib.import_module(f"emg_teleop.commands.{command}").graph_for(args, scratch)
+        atexit.register(claim(graph).close)
         actions = [
             *(
                 SetEnvironmentVariable(name, value)

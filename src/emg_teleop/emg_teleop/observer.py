@@ -85,9 +85,6 @@ class Observer:
             self._pending[button.service, client.handle.send_request(request)] = name
         return True
 
-    def publishers_of(self, topic: Topic) -> int:
-        return int(self._node.count_publishers(self._node.resolve_topic_name(topic.name)))
-
     def _watch(self, topic: Topic, keep: Callable[[Any], None]) -> None:
         qos = GLANCE if topic.qos in ("stream", "command") else PROFILES[topic.qos]
         subscription = self._node.create_subscription(topic.message_type, topic.name, keep, qos)

@@ -12,8 +12,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emg_core.errors import UserError
-from emg_ros import topics
 from emg_teleop.buttons import BUTTONS
 from emg_teleop.graph import Graph
 from emg_teleop.status_line import status_line
@@ -29,7 +27,6 @@ REFUSED = 2
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
 KEYS = {button.key: name for name, button in BUTTONS.items()}
 KEY_HELP = "Keys: space stop, e enable, h home, r recentre, l lock, u unlock, Ctrl-C end."
-OWN_TOPICS = {"source": topics.EMG, "controller": topics.TELEOP_STATE}
 
 GraphMaker = Callable[[argparse.Namespace, Path], Graph]
 
@@ -130,12 +127,6 @@ class Session:
                 _open_browser(url[0])
 
     def _follow_start(self) -> None:
-        for name, topic in OWN_TOPICS.items():
-            if name in self._nodes and self._observer.publishers_of(topic) > 1:
-                raise UserError(
-                    f"another {name} is already running in the namespace "
-                    f"{self._supervisor.graph.namespace}. End it, or give another --namespace."
-                )
         waiting = self._nodes.keys() - self._observer.ready
         if not waiting:
             self._ready_at = time.monotonic()

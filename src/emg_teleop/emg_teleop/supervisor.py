@@ -1,5 +1,6 @@
 """Starts a graph with one process for each node, and ends it in a safe order."""
 
+import contextlib
 import os
 import queue
 import signal
@@ -12,6 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Self
 
+from emg_teleop.claims import claim
 from emg_teleop.graph import Graph
 
 # The arm stops first, and the recorder goes last so that the stop is in the bag.
@@ -26,10 +28,12 @@ class Supervisor:
         self._processes: dict[str, subprocess.Popen[str]] = {}
         self._readers: list[threading.Thread] = []
         self._output: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._claims = contextlib.ExitStack()
         self._folder = tempfile.TemporaryDirectory(prefix="emg-teleop-")
 
     def __enter__(self) -> Self:
         try:
+            self._claims = claim(self.graph)
             for name in self.graph.nodes:
                 self.start_node(name)
         except BaseException:
@@ -94,6 +98,7 @@ class Supervisor:
             self._await_end(stage)
         for reader in self._readers:
             reader.join(timeout=1.0)
+        self._claims.close()
         self._folder.cleanup()
 
     def _interrupt(self, names: Iterable[str]) -> None:
