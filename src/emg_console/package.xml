@@ -8,6 +8,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>action_msgs</exec_depend>
   <exec_depend>emg_core</exec_depend>
   <exec_depend>emg_ros</exec_depend>
   <exec_depend>emg_teleop_msgs</exec_depend>

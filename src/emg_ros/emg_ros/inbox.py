@@ -11,6 +11,18 @@ from emg_ros.qos import PROFILES
 from emg_ros.topics import Topic
 
 
+def unspun_node(owner: TeleopNode[Any], purpose: str) -> Any:
+    """A hidden node beside `owner`, for what its executor must not touch."""
+    return rclpy.create_node(
+        f"_{owner.get_name()}_{purpose}",
+        context=owner.context,
+        namespace=owner.get_namespace(),
+        use_global_arguments=False,
+        enable_rosout=False,
+        start_parameter_services=False,
+    )
+
+
 class Inbox:
     """No executor spins it, so a fast topic wakes nobody, and any one thread may use it."""
 
@@ -29,14 +41,7 @@ class Inbox:
 
     def open(self) -> None:
         self.close()
-        self._node = rclpy.create_node(
-            f"_{self._owner.get_name()}_inbox",
-            context=self._owner.context,
-            namespace=self._owner.get_namespace(),
-            use_global_arguments=False,
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+        self._node = unspun_node(self._owner, "inbox")
         for topic, qos in self._wanted.items():
             name = self._owner.resolve_topic_name(topic.name)  # with the owner's remappings
             self._subscriptions[topic] = self._node.create_subscription(

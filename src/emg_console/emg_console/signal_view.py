@@ -1,0 +1,119 @@
+"""Boils raw EMG down to what a page can draw: trace columns and activity maps."""
+
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from emg_core.activity import activity_maps
+from emg_core.errors import UserError
+from emg_core.filters import usable
+from emg_core.layout import Layout, parse_layout
+from emg_core.recording import Samples
+
+COLUMN_RATE = 50.0
+MOST_TRACES = 64
+ACTIVITY_SECONDS = 0.2
+ACTIVITY_PERIOD = 0.075
+OFFSET_SECONDS = 0.5
+SCALE_SECONDS = 15.0
+QUIET_FACTOR = 6.0
+"""Full scale is at least this far above the quietest signal, so that rest looks like rest."""
+
+
+class _Range:
+    """A full scale that grows at once and shrinks late."""
+
+    def __init__(self) -> None:
+        self._recent: deque[tuple[float, float]] = deque()
+
+    def follow(self, level: float, now: float) -> float:
+        if level > 0:
+            self._recent.append((now, level))
+        while self._recent and now - self._recent[0][0] > SCALE_SECONDS:
+            self._recent.popleft()
+        levels = [each for _, each in self._recent] or [1.0]
+        # A steady contraction is also its own quietest moment, and must not shrink to nothing.
+        is_steady = max(levels) < 2 * min(levels)
+        return max(max(levels), QUIET_FACTOR * min(levels) if is_steady else 0.0)
+
+
+class SignalView:
+    """For one rate and channel count."""
+
+    def __init__(self, rate: float, channels: int, unit: str) -> None:
+        self.kind = (rate, channels, unit)
+        self._column = max(2, round(rate / COLUMN_RATE))
+        self._window = max(4, round(rate * ACTIVITY_SECONDS))
+        self._every = -(-channels // MOST_TRACES)
+        self._samples: Samples = np.zeros((0, channels), np.float32)
+        self._undrawn = self._drawn = 0
+        self._offset: np.ndarray | None = None
+        self._trace_range = _Range()
+        self._map_ranges: dict[str, _Range] = {}
+        self._layout: tuple[str, Layout] = ("", parse_layout("free", channels))
+        self._traces: dict[str, Any] | None = None
+        self._activity: tuple[float, dict[str, Any] | None] = (-math.inf, None)
+
+    def push(self, samples: Samples) -> None:
+        kept = self._samples[-max(self._window, self._undrawn) :]
+        self._samples = np.concatenate([kept, usable(samples)])
+        self._undrawn = min(self._undrawn + len(samples), round(self.kind[0]))
+
+    def traces(self, now: float) -> dict[str, Any] | None:
+        """The newest columns: for each trace its lowest and highest value, in % of `scale`."""
+        count = self._undrawn // self._column
+        if not count:
+            return self._traces
+        rate, channels, unit = self.kind
+        fresh = self._samples[-self._undrawn :][: count * self._column, :: self._every]
+        self._undrawn -= len(fresh)
+        self._drawn += count
+        mean, weight = fresh.mean(axis=0), min(1.0, len(fresh) / rate / OFFSET_SECONDS)
+        self._offset = (
+            mean if self._offset is None else self._offset + weight * (mean - self._offset)
+        )
+        columns = (fresh - self._offset).reshape(count, self._column, -1)
+        extremes = np.stack([columns.min(axis=1), columns.max(axis=1)], axis=-1)
+        peaks = np.sort(np.abs(extremes).max(axis=(0, 2)))
+        scale = _round_up(self._trace_range.follow(float(peaks[int(0.85 * len(peaks))]), now))
+        percent = np.clip(extremes * (100 / scale), -100, 100).round().astype(int)
+        self._traces = {
+            "channels": channels,
+            "every": self._every,
+            "rate": rate,
+            "unit": unit,
+            "scale": scale,
+            "end": self._drawn,
+            "columns": percent.reshape(count, -1).tolist(),
+        }
+        return self._traces
+
+    def activity(self, layout_text: str, now: float) -> dict[str, Any] | None:
+        """Each map's values are in % of its own recent peak."""
+        if now - self._activity[0] >= ACTIVITY_PERIOD and len(self._samples) >= self._window:
+            layout = self._layout_for(layout_text)
+            maps = []
+            for name, values, centres in activity_maps(self._samples[-self._window :], layout):
+                top = self._map_ranges.setdefault(name, _Range()).follow(float(values.max()), now)
+                percent = np.clip(values * (100 / top), 0, 100).round().astype(int)
+                places = np.nan_to_num(centres).round(2).tolist()
+                maps.append({"name": name, "values": percent.tolist(), "centres": places})
+            numbers = [] if layout.is_array else [cell + 1 for cell in layout.cells]
+            self._activity = (now, {"kind": layout.kind, "maps": maps, "numbers": numbers})
+        return self._activity[1]
+
+    def _layout_for(self, text: str) -> Layout:
+        if text != self._layout[0]:
+            try:
+                layout = parse_layout(text, self.kind[1])
+            except UserError:  # a profile for another sensor; the recognizer reports that
+                layout = parse_layout("free", self.kind[1])
+            self._layout = (text, layout)
+        return self._layout[1]
+
+
+def _round_up(value: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(value))
+    return float(f"{next(step for step in (1, 2, 5, 10, 20) if step * decade >= value) * decade:g}")
