@@ -3,7 +3,6 @@
 import contextlib
 import os
 import shutil
-import socket
 import time
 from unittest import mock
 
@@ -11,7 +10,7 @@ import numpy as np
 import pytest
 
 from emg_core.recording import ArrayRecording
-from emg_drivers.emulators import create_emulator
+from emg_drivers.emulators import emulator_type
 from emg_drivers.emulators.faults import Faults
 from emg_drivers.emulators.signal import recorded_signal
 from emg_drivers.settings import SourceSettings
@@ -22,11 +21,6 @@ from support.waiting import wait_until
 
 MYOS = ["myo", "myo-dongle"]
 DIALLERS = ["sessantaquattro", "sessantaquattro+", "muovi", "muovi+"]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 def noise(channels, length=3000, seed=0):
@@ -41,11 +35,11 @@ def emulated(device, signal=None, faults=None, **options):
     if device == "myo" and not shutil.which("dbus-daemon"):
         pytest.skip("needs dbus-daemon")
     if device not in MYOS:
-        options.setdefault("port", free_port() if device in DIALLERS else 0)
+        options.setdefault("port", 0)
     if isinstance(signal, ArrayRecording):
         signal = recorded_signal(signal)
     with (
-        create_emulator(device, signal, Faults(**faults or {}), **options) as emulator,
+        emulator_type(device)(signal, Faults(**faults or {}), **options) as emulator,
         mock.patch.dict(os.environ, emulator.environment),
     ):
         yield emulator

@@ -1,5 +1,6 @@
 """What the drivers of real devices share: timing by count, and connecting again."""
 
+import math
 from abc import abstractmethod
 
 from emg_core.recording import Samples
@@ -8,6 +9,7 @@ from emg_drivers.source import EmgBlock, Sink, Source, SourceInfo
 
 RETRY_PERIOD = 0.25
 LONGEST_SILENCE = 1.0
+LONGEST_BLOCK = 0.1
 
 
 class LinkError(Exception):
@@ -49,4 +51,8 @@ class DeviceSource(Source):
             self.status.reconnections += bool(self.clock.index)
             self.status.problem = ""
         first, when = self.clock.stamp(len(samples), now)
-        sink.on_emg(EmgBlock(when, first, samples, self.clock.rate, unit, self.emulated))
+        rate = self.clock.rate
+        size = math.ceil(LONGEST_BLOCK * rate)  # a backlog in one message could be megabytes
+        for at in range(0, len(samples), size):
+            part = samples[at : at + size]
+            sink.on_emg(EmgBlock(when + at / rate, first + at, part, rate, unit, self.emulated))

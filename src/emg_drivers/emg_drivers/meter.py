@@ -8,6 +8,7 @@ from emg_drivers.source import EmgBlock, SourceStatus
 WINDOW = 5.0
 SILENCE = 0.15
 NOTABLE_LOSS = 0.01
+NOTABLE_RATE_ERROR = 0.1
 LOW_BATTERY = 15
 
 
@@ -56,6 +57,15 @@ class StreamMeter:
         received, lost = self.received - oldest.received, self.lost - oldest.lost
         return received / (self.arrived - oldest.time), lost / max(1, received + lost)
 
+    def _is_off_rate(self, rate: float) -> bool:
+        """Lost samples count as taken. Over less than the whole window, bursts would mislead."""
+        oldest = self._marks[0]
+        taken, span = (
+            self.received + self.lost - oldest.received - oldest.lost,
+            self.arrived - oldest.time,
+        )
+        return span >= WINDOW and abs(taken / (span * rate) - 1) > NOTABLE_RATE_ERROR
+
     def verdict(self, status: SourceStatus, now: float) -> Verdict:
         if status.problem:
             return Verdict(True, status.problem)
@@ -66,6 +76,8 @@ class StreamMeter:
         recent = self.recent()
         if recent and recent[1] > NOTABLE_LOSS:
             return Verdict(False, "samples are being lost between the sensor and this computer")
+        if self._is_off_rate(self.newest.rate):
+            return Verdict(False, f"the sensor does not keep its {self.newest.rate:g} Hz")
         battery = status.details.get("battery")
         if isinstance(battery, int) and battery <= LOW_BATTERY:
             return Verdict(False, "the sensor's battery is low")

@@ -73,6 +73,9 @@ class OtSettings:
     )
     high_resolution: bool = parameter(False, "Ask a Sessantaquattro for 24-bit samples.")
     imu: bool = parameter(False, "Publish the orientation of a Muovi or Sessantaquattro+.")
+    check_counter: bool = parameter(
+        True, "Find lost samples and a wrong channel count by the device's sample counter."
+    )
     microvolts_per_count: float = parameter(
         0.0,
         "Scale of the samples. 0 is the amplifier's own, or counts where that is unknown.",

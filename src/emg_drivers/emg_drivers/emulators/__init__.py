@@ -4,7 +4,7 @@ They keep their own tables of handles and frame positions: a mistake in a driver
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from emg_drivers.emulators.emulator import Emulator
@@ -22,9 +22,8 @@ EMULATORS = {
 }
 
 
-def create_emulator(device: str, *arguments: Any, **options: Any) -> "Emulator":
-    """Takes what `Emulator` takes. Use the result as a context manager."""
+def emulator_type(device: str) -> type["Emulator"]:
+    """Its instances are context managers."""
     module, _, name = EMULATORS[device].partition(":")
-    kind = getattr(importlib.import_module(f"{__name__}.{module}"), name)
-    emulator: Emulator = kind(*arguments, **options)
-    return emulator
+    kind: type[Emulator] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    return kind

@@ -53,7 +53,7 @@ class DongleEmulator(Emulator):
         try:
             self.link.symlink_to(os.ttyname(slave))
         except OSError as error:
-            raise UserError(f"{self.link}: {error.strerror}. Give another --address.") from error
+            raise UserError(f"{self.link}: {error.strerror}. Give another --link.") from error
 
     def close(self) -> None:
         self._power_off()

@@ -41,7 +41,7 @@ class NetworkEmulator(Emulator):
     def __init__(
         self, signal: Signal | None = None, faults: Faults | None = None, *, port: int | None = None
     ) -> None:
-        """Port 0 lets a listening device take any free port."""
+        """Port 0 takes any free port."""
         super().__init__(signal, faults)
         self.port = self.default_port if port is None else port
         self._server: socket.socket | None = None
@@ -87,6 +87,7 @@ class NetworkEmulator(Emulator):
 
     def open(self) -> None:
         if self.dials:
+            self.port = self.port or _free_port()
             return
         try:
             self._server = socket.create_server((LOOPBACK, self.port))
@@ -175,6 +176,11 @@ class NetworkEmulator(Emulator):
             x, y, z, w = player.imu().orientation
             frames[:, at : at + 4] = np.rint(np.array([w, x, y, z]) * 16384)
         return frames
+
+
+def _free_port() -> int:
+    with socket.create_server((LOOPBACK, 0)) as server:
+        return int(server.getsockname()[1])
 
 
 def _encode(frames: np.ndarray, dtype: str) -> bytes:

@@ -4,6 +4,7 @@ import math
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar, TypeVar
 
 import numpy as np
@@ -82,6 +83,8 @@ class Amplifier(DeviceSource):
                 f"{self.device} went from {self.clock.rate:g} to {layout.rate:g} Hz. Start again."
             )
         self.clock.rate = layout.rate
+        if not self.settings.ot.check_counter:
+            layout = replace(layout, counter=None)
         parser = FrameParser(layout, self.width_remedy)
         positions = np.array(self._published(layout))
         scale = np.float32(self._scale or 1)
@@ -94,6 +97,7 @@ class Amplifier(DeviceSource):
                 continue
             heard = now
             for missing, frames in parser.feed(data):
+                self.status.details["address"] = self._listener.caller = link.peer
                 self.clock.skip(missing)
                 self.emulated = layout.spare is not None and bool(
                     (frames[:, layout.spare] == EMULATOR_MARK).all()

@@ -1,6 +1,7 @@
 """Cuts a byte stream into frames. A frame is one sample of every channel, with no sync word."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -90,7 +91,7 @@ class FrameParser:
         breaks = np.flatnonzero(np.diff(counter) % COUNTER_MODULUS != 1) + 1
         edges = [0, *breaks.tolist(), len(frames)]
         runs, used = [], 0
-        for start, stop in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+        for start, stop in pairwise(edges):
             before = int(counter[start]) - 1 if self._counter is None else self._counter
             missing = (int(counter[start]) - before - 1) % COUNTER_MODULUS
             continues = self._counter is not None and not missing and start == used

@@ -16,8 +16,9 @@ LARGEST_READ = 1 << 18
 
 
 class Link:
-    def __init__(self, connection: socket.socket, device: str) -> None:
-        self._socket, self._device = connection, device
+    def __init__(self, connection: socket.socket, device: str, peer: str) -> None:
+        self._socket, self._device, self.peer = connection, device, peer
+        self._unread = b""
         # The maker's server takes each read as one command, so none may wait for the next.
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.settimeout(POLL_PERIOD)
@@ -28,6 +29,9 @@ class Link:
 
     def receive(self, most: int = LARGEST_READ) -> bytes:
         """Empty after a short silence."""
+        if self._unread:
+            data, self._unread = self._unread, b""
+            return data
         with self._errors():
             try:
                 data = self._socket.recv(most)
@@ -36,6 +40,10 @@ class Link:
         if not data:
             raise LinkError(f"{self._device} closed the connection")
         return data
+
+    def unread(self, data: bytes) -> None:
+        """The next `receive` returns all of this."""
+        self._unread = data
 
     def receive_exactly(self, count: int, silence: str) -> bytes:
         data, deadline = b"", time.monotonic() + 2 * TIMEOUT
@@ -68,7 +76,7 @@ class Link:
 
 def dial(host: str, port: int, device: str, remedy: str) -> Link:
     try:
-        return Link(socket.create_connection((host, port), TIMEOUT), device)
+        return Link(socket.create_connection((host, port), TIMEOUT), device, host)
     except UnicodeError as error:
         raise UserError(f"--host: '{host}' is no host name or address.") from error
     except OSError as error:
@@ -78,19 +86,32 @@ def dial(host: str, port: int, device: str, remedy: str) -> Link:
 
 
 class Listener:
-    """For a device that dials this computer. It stays open, so that no call is turned away."""
+    """For a device that dials this computer. It stays open, so that no call is missed.
+
+    Once `caller` is set no other address is let in, as another probe is on another person.
+    """
 
     def __init__(self, host: str, port: int) -> None:
         self._host, self._port = host, port
         self._server: socket.socket | None = None
+        self.caller = ""
 
     def accept(self, device: str, stopping: threading.Event) -> Link:
         server = self._server = self._server or _listen(self._host, self._port)
         server.settimeout(POLL_PERIOD)
-        deadline = time.monotonic() + 2 * TIMEOUT
+        deadline, stranger = time.monotonic() + 2 * TIMEOUT, ""
         while time.monotonic() < deadline and not stopping.is_set():
             with contextlib.suppress(TimeoutError, ConnectionError):
-                return Link(server.accept()[0], device)
+                connection, (caller, *_) = server.accept()
+                if self.caller in ("", caller):
+                    return Link(connection, device, caller)
+                connection.close()
+                stranger = caller
+        if stranger:
+            raise LinkError(
+                f"{device} at {self.caller} is away, and a device at {stranger} was turned down. "
+                "To use that one, start again"
+            )
         remedy = (
             "For a real device give --host with this computer's address on the device's network"
             if self._host.startswith("127.")

@@ -11,7 +11,7 @@ from emg_core.errors import UserError
 from emg_drivers.device import LinkError
 from emg_drivers.ot import quattrocento
 from emg_drivers.ot.amplifier import Amplifier, code_of
-from emg_drivers.ot.frames import FrameFormat
+from emg_drivers.ot.frames import FrameFormat, counting_width
 from emg_drivers.ot.inputs import emg_positions, input_positions
 from emg_drivers.ot.link import Link
 from emg_drivers.settings import SourceSettings
@@ -93,10 +93,10 @@ class OtBioLabLight(Amplifier):
         return self._format
 
     def _check_data_rate(self, link: Link) -> None:
-        """The stream names neither its rate nor its width, so its first second is only measured."""
-        layout, remedy = self._format, self.width_remedy
+        """The stream names neither its rate nor its width, so its first second is held back."""
+        layout = self._format
         silence = "OT BioLab Light sends no data. For the older OT BioLab use otbiolab"
-        received = len(link.receive_exactly(1, silence))
+        held = bytearray(link.receive_exactly(1, silence))
         began = heard = time.monotonic()
         while not self.stopping.is_set():
             data, now = link.receive(), time.monotonic()
@@ -106,16 +106,20 @@ class OtBioLabLight(Amplifier):
                 continue
             if now - began >= MEASURING_TIME:
                 # This read begins a block, so what came before it is whole blocks.
-                values = received / layout.sample_bytes / (now - began)
-                if abs(values / (layout.rate * layout.width) - 1) > RATE_TOLERANCE:
-                    raise LinkError(f"{self._mismatch(values)}. {remedy}")
-                link.receive_exactly(-(received + len(data)) % layout.frame_bytes, silence)
+                ratio = len(held) / (now - began) / (layout.rate * layout.frame_bytes)
+                if abs(ratio - 1) > RATE_TOLERANCE:
+                    raise LinkError(f"{self._mismatch(held, ratio)}. {self.width_remedy}")
+                link.unread(bytes(held) + data)
                 return
-            received, heard = received + len(data), now
+            held += data
+            heard = now
 
-    def _mismatch(self, values_per_second: float) -> str:
+    def _mismatch(self, held: bytearray, ratio: float) -> str:
         layout = self._format
-        more = "more" if values_per_second > layout.rate * layout.width else "less"
+        width = counting_width(layout.values(held))
+        if width and width != layout.width:
+            return f"OT BioLab Light sends {width} channels, but {layout.width} were expected"
+        more = "more" if ratio > 1 else "less"
         return (
             f"OT BioLab Light sends {more} data than {layout.width} channels at {layout.rate:g} Hz"
         )

@@ -1,0 +1,112 @@
+"""`emulate`: a device in software, for the real driver to talk to."""
+
+import argparse
+import json
+import math
+import shlex
+import signal
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from emg_core.errors import UserError, unknown_name
+from emg_drivers.emulators import EMULATORS
+from emg_drivers.emulators.faults import Faults, parse_faults
+from emg_ros.schema import parameters_of
+from emg_teleop.commands.graph_options import SHORTCUTS, duration
+from emg_teleop.commands.recording_options import add_recording_arguments, read_options
+
+if TYPE_CHECKING:
+    from emg_drivers.emulators.emulator import Emulator
+
+DEVICES = [*EMULATORS]
+NETWORKED = [device for device in DEVICES if not device.startswith("myo")]
+# Options that only some devices take.
+TAKEN_BY = {"port": NETWORKED, "link": ["myo-dongle"], "stream_channels": ["otbiolab-light"]}
+
+
+def port_number(text: str) -> int:
+    if not 0 <= (port := int(text)) <= 65535:
+        raise argparse.ArgumentTypeError(f"expected a port from 0 to 65535, not {text}")
+    return port
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("device", help=", ".join(DEVICES))
+    add("--port", type=port_number, metavar="N", help="TCP port on loopback; 0 takes a free one")
+    add("--link", type=Path, metavar="PATH", help="myo-dongle: where its serial port appears")
+    add("--stream-channels", type=int, metavar="N", help="otbiolab-light: positions in a frame")
+    played = parser.add_mutually_exclusive_group().add_argument
+    played("--recording", type=Path, help="play this, over and over (default: a synthetic wearer)")
+    played("--script", help="name or YAML file of what the synthetic wearer does")
+    faults = "; ".join(f"{entry.name}: {entry.description}" for entry in parameters_of(Faults))
+    add("--fault", action="append", default=[], metavar="NAME[=VALUE]", help=faults)
+    add("--seconds", type=duration, metavar="N", help="end after this long")
+    add("--json", action="store_true", help="print how to connect as one line of JSON")
+    add_recording_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.device not in DEVICES:
+        raise UserError(unknown_name("device", args.device, DEVICES))
+    for option, devices in TAKEN_BY.items():
+        if getattr(args, option) is not None and args.device not in devices:
+            raise UserError(f"{args.device} takes no --{option.replace('_', '-')}. Leave it out.")
+    ended: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _: ended.append(received))
+    with _sensor(args) as emulator:
+        _announce(args, "doctor", _source_options(emulator.parameters), emulator.environment)
+        _wait(args.seconds, lambda: bool(ended or emulator.error))
+    return 0
+
+
+def _sensor(args: argparse.Namespace) -> "Emulator":
+    from emg_core.recordings import open_recording
+    from emg_drivers.emulators import emulator_type
+    from emg_drivers.emulators.signal import recorded_signal, synthetic_signal
+    from emg_drivers.synthetic import load_script
+
+    kind = emulator_type(args.device)
+    faults = parse_faults(args.fault, kind.offered_faults)
+    options = {"port": args.port, "link": args.link, "channels": args.stream_channels}
+    reading = read_options(args, fallback_rate=2048.0 if args.device in NETWORKED else 200.0)
+    rate = reading.rate
+    if args.recording:
+        recording = open_recording(args.recording, reading)
+        played, rate = recorded_signal(recording), recording.rate
+        if args.device == "otbiolab":
+            options["channels"] = recording.channels
+    else:
+        played = synthetic_signal(load_script(args.script) if args.script else ())
+    if args.device.startswith("otbiolab"):  # every other device is told its rate by the driver
+        options["rate"] = rate
+    return kind(played, faults, **{key: each for key, each in options.items() if each is not None})
+
+
+def _source_options(parameters: Mapping[str, Any]) -> list[str]:
+    options = []
+    for name, value in parameters.items():
+        text = f"{value:g}" if isinstance(value, float) else str(value)
+        is_option = name == "source" or name in SHORTCUTS
+        options += [f"--{name}", text] if is_option else ["--set", f"source.{name}={text}"]
+    return options
+
+
+def _announce(
+    args: argparse.Namespace, command: str, options: list[str], environment: Mapping[str, str]
+) -> None:
+    if args.json:
+        print(json.dumps({"options": options, "environment": environment}), flush=True)
+        return
+    variables = "".join(f"{name}={shlex.quote(value)} " for name, value in environment.items())
+    print(f"Emulating {args.device} until Ctrl-C. Connect from another terminal, as in:")
+    print(f"  {variables}emg-teleop {command} {shlex.join(options)}", flush=True)
+
+
+def _wait(seconds: float | None, is_over: Callable[[], bool]) -> None:
+    deadline = time.monotonic() + (seconds or math.inf)
+    while not is_over() and time.monotonic() < deadline:
+        time.sleep(0.05)
