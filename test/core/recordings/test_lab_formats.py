@@ -10,7 +10,7 @@ from scipy.io import loadmat, savemat
 
 from emg_core.errors import UserError
 from emg_core.recording import Segment
-from emg_core.recordings import ReadOptions, edf, open_recording
+from emg_core.recordings import ReadOptions, arrays, edf, open_recording
 from support.bags import noise, samples_of
 
 SAMPLES = noise(600)
@@ -41,6 +41,54 @@ def test_named_arrays_give_rate_and_labels(tmp_path, suffix):
         (400, 600, "rest"),
     ]
     np.testing.assert_array_equal(samples_of(recording), SAMPLES)
+
+
+TIMES, CLASSES = np.arange(600) / 500, np.repeat([0, 3, 0], 200)
+WAYS_TO_SAVE = {
+    "struct.mat": lambda path: savemat(path, {"take": {"x": SAMPLES, "fs": 500, "y": CLASSES}}),
+    "vectors.mat": lambda path: savemat(
+        path, {"t": TIMES, "label": CLASSES, **{f"ch{n}": SAMPLES[:, n] for n in (2, 0, 1, 3)}}
+    ),
+    "fields.npy": lambda path: np.save(
+        path, np.rec.fromarrays([TIMES, *SAMPLES.T, CLASSES], names="time,a,b,c,d,label")
+    ),
+    "turned.npz": lambda path: np.savez_compressed(
+        path, emg=SAMPLES.T, time=TIMES, labels=CLASSES.astype("S")
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WAYS_TO_SAVE)
+def test_arrays_read_the_same_however_they_are_arranged(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(arrays, "LARGEST_IN_MEMORY", 5000)
+    WAYS_TO_SAVE[name](tmp_path / name)
+    recording = open_recording(tmp_path / name)
+    assert (recording.rate, recording.segments[1]) == (500, Segment(200, 400, "3"))
+    np.testing.assert_array_equal(samples_of(recording), SAMPLES)
+
+
+def test_a_column_of_classes_is_not_taken_for_a_channel(tmp_path):
+    np.save(tmp_path / "a.npy", np.column_stack([TIMES, SAMPLES, CLASSES]))
+    with pytest.raises(UserError, match=r"column 6 looks like labels.*--columns"):
+        open_recording(tmp_path / "a.npy")
+    named = ReadOptions(columns=["time", *["emg"] * 4, "label"])
+    assert open_recording(tmp_path / "a.npy", named).segments[1] == Segment(200, 400, "3")
+
+
+def test_times_show_a_gap_but_their_rounding_does_not(tmp_path):
+    times = np.r_[0:60_000, 10_000_000:10_060_000] / 2000
+    np.savez(
+        tmp_path / "a.npz", emg=noise(len(times), 64).astype("i1"), time=times.astype("f4"), fs=2000
+    )
+    assert open_recording(tmp_path / "a.npz").length == pytest.approx(10_060_000, abs=2)
+
+
+def test_two_sensors_in_one_file_need_a_choice(tmp_path):
+    savemat(tmp_path / "a.mat", {"left": {"emg": SAMPLES}, "right": {"emg": -SAMPLES}, "fs": 500})
+    with pytest.raises(UserError, match=r"left.emg, right.emg.*--signal"):
+        open_recording(tmp_path / "a.mat")
+    chosen = open_recording(tmp_path / "a.mat", ReadOptions(signal="right.emg"))
+    np.testing.assert_array_equal(samples_of(chosen), -SAMPLES)
 
 
 def test_a_pickle_is_never_loaded(tmp_path):

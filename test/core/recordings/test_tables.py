@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from emg_core.errors import UserError
 from emg_core.recording import ArrayRecording, Block, Segment
-from emg_core.recordings import ReadOptions, open_recording, table, table_rows
+from emg_core.recordings import ReadOptions, open_recording, row_scan, table_rows
 from emg_core.recordings.table_writer import write_table
 from emg_core.recordings.views import LazyRecording
 from support.bags import SEGMENTS, indexes_of, noise, samples_of, small_recording
@@ -94,6 +94,13 @@ def test_any_way_of_saving_reads_the_same(
         text_of([["", *HEADER], *([number, *row] for number, row in enumerate(ROWS))]),
         text_of([["tick", *HEADER], *([number % 8, *row] for number, row in enumerate(ROWS))]),
         text_of([[*HEADER, "who", "Acc X (V)"], *([*row, "me", row[1]] for row in ROWS)]),
+        text_of([[*HEADER, "Kraft [N]", "IMU 1: Acc 1.X"], *([*row, 1.5, row[1]] for row in ROWS)]),
+        text_of([[*HEADER, "target", "trial"], *([*row, row[1], "T1"] for row in ROWS)]),
+        text_of([[*HEADER, "Sub Frame"], *([*row, n % 3] for n, row in enumerate(ROWS))]),
+        text_of([[*HEADER, "left"], *([*row, 60 - n] for n, row in enumerate(ROWS))]),
+        text_of([HEADER, *([f'"{n}"', *row] for n, row in enumerate(ROWS, 1))], " "),
+        text_of([row[n] for n in (0, 3, 1, 2, 4, 5)] for row in [HEADER, *ROWS]),
+        TEXT.replace("ch1,ch2,ch3", "T,index,abd_dig_min"),
     ],
     ids=lambda _: "",
 )
@@ -128,6 +135,10 @@ LATE = np.random.default_rng(1).uniform(0, 0.03, 750).repeat(4)
         ([f"{row / 200:.2E}" for row in range(30_000)], "time", 200),
         ([f"{row / 800:.6g}" for row in range(90_000)], "time", 800),
         ([f"10:05:{row / 250:06.3f}" for row in ROW], "time", 250),
+        ([f"02/01/2024 1:05:{row / 250:06.3f} PM" for row in ROW], "time", 250),
+        ([f"0 days 00:00:{row / 250:09.6f}" for row in ROW], "time", 250),
+        ([f"{row / 250} sec" for row in ROW], "Time", 250),
+        (ROW / 12_000, "Time (min)", 200),
     ],
     ids=lambda value: str(value) if isinstance(value, int | str) else "",
 )
@@ -171,6 +182,12 @@ GROUPED = text_of([["ch1", "ch2"], *[["1,250", "-3,500"]] * 5], ";")
     [
         (text_of(SAMPLES), {}, "no time column.*--rate", {"rate": 200}),
         (timed(range(50)), {}, "milliseconds or sample numbers.*--time-unit", {"time_unit": "ms"}),
+        (
+            text_of(SAMPLES[:, :1]).replace(".", ","),
+            {"rate": 200},
+            "--decimal",
+            {"decimal": "comma"},
+        ),
         (GROUPED, {"rate": 200}, "'-3,500'.*--decimal", {"decimal": "comma"}),
         (
             NUMBERED,
@@ -216,6 +233,13 @@ def with_row(position, row):
         (text_of([HEADER]), "no rows of numbers"),
         (text_of(noise(3, 1100)), "1100 channels"),
         (text_of(noise(2, 9000)), "a row for each sample"),
+        (text_of(noise(4, 300)), "300 columns and only 4 rows"),
+        (
+            text_of([["channel", "value"], *zip([1, 2] * 30, SAMPLES[:, 0], strict=True)]),
+            "row for each channel",
+        ),
+        (text_of([row] for row in SAMPLES.tolist()), "column 1 holds values such as"),
+        (TEXT + "End of take\n", "line 62: 'End of take' is not a row"),
         (b"", "empty"),
         (np.random.default_rng(0).bytes(3000), "not a table"),
     ],
@@ -223,7 +247,7 @@ def with_row(position, row):
 )
 def test_a_bad_table_is_refused_by_its_place(read, content, message):
     with pytest.raises(UserError, match=f"take.csv.*{message}"):
-        read(content)
+        read(content, fallback_rate=200)
 
 
 @given(st.lists(st.tuples(st.integers(0, 400), st.binary(max_size=3)), max_size=4))
@@ -241,6 +265,25 @@ def test_damage_never_crashes_the_reader(read, edits):
     assert not refusal or "take.csv" in refusal
 
 
+@pytest.mark.parametrize("nothing", ["", "NA", "NaN", "#N/A"])
+def test_a_missing_label_is_no_gesture(read, nothing):
+    assert read(TEXT.replace("rest,1", f"{nothing},{nothing}")).segments == LABELLED[1:]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (TEXT.replace("ch3", "grip"), "also taken for EMG: column 'grip'"),
+        (TEXT.replace("ch1", "ch10"), "order of their numbers"),
+        (text_of([HEADER[:5], ROWS[0][:5], *(row[:4] for row in ROWS[1:])]), "Fill them down"),
+    ],
+    ids=lambda _: "",
+)
+def test_a_choice_made_for_the_user_is_told(read, caplog, text, said):
+    read(text)
+    assert said in caplog.text
+
+
 def test_repetitions_are_counted_when_no_column_gives_them(read):
     names = ["rest", "a", "rest", "b", "rest", "a", "b", "rest"]
     rows = [[f"{value}", names[row // 5]] for row, value in enumerate(noise(40)[:, 0])]
@@ -250,7 +293,7 @@ def test_repetitions_are_counted_when_no_column_gives_them(read):
 
 def test_a_written_table_reads_back_even_in_small_chunks(tmp_path, monkeypatch):
     monkeypatch.setattr(table_rows, "CHUNK_CHARACTERS", 700)
-    monkeypatch.setattr(table, "KEPT_BYTES", 0)
+    monkeypatch.setattr(row_scan, "KEPT_BYTES", 0)
     original = small_recording()
     write_table(original, tmp_path / "out.csv")
     recording = open_recording(tmp_path / "out.csv")

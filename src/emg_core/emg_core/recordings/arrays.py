@@ -1,8 +1,12 @@
 """NumPy files, and the named arrays of .npz and plain .mat files."""
 
+import dataclasses
+import shutil
+import tempfile
+import weakref
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,69 +14,65 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emg_core.errors import UserError, unknown_name
-from emg_core.recording import Block, Recording, Segment
-from emg_core.recordings import labels
+from emg_core.recording import Recording
+from emg_core.recordings.column_names import LABEL, LEVEL, REPETITION, TIME
 from emg_core.recordings.limits import check_channels
 from emg_core.recordings.options import ReadOptions, note
-from emg_core.recordings.table_columns import TIME, ramp_kind
-from emg_core.recordings.timing import find_timing
+from emg_core.recordings.row_scan import Chunk, scan_rows
+from emg_core.recordings.table_columns import assign_columns
+from emg_core.recordings.table_format import HEAD_LINES, TableFormat
 from emg_core.recordings.units import signal_unit
-from emg_core.recordings.views import BLOCK_ROWS, LazyRecording, as_blocks
 
 NAMES = {
     "samples": ("emg", "samples", "data"),
-    "rate": ("rate", "fs", "sfreq", "frequency", "samplingfrequency", "samplingrate"),
-    "time": ("time", "t", "timestamps"),
-    "label": ("label", "labels", "restimulus", "stimulus"),
-    "repetition": ("repetition", "repetitions", "rerepetition"),
-    "level": ("level", "levels"),
+    "rate": ("rate", "fs", "sfreq", "srate", "frequency", "samplingfrequency", "samplingrate"),
     "unit": ("unit",),
+    TIME: ("time", "t", "timestamps"),
+    LABEL: ("label", "labels", "restimulus", "stimulus", "y"),
+    REPETITION: ("repetition", "repetitions", "rerepetition"),
+    LEVEL: ("level", "levels"),
 }
-_HEAD_ROWS = 20_000
+LARGEST_IN_MEMORY = 1 << 26
+"""Bytes. A larger array of an .npz is unpacked to a temporary file."""
+_CHUNK_VALUES = 1 << 20
 _UNREADABLE = (ValueError, EOFError, zipfile.BadZipFile, zlib.error)
+
+Array = NDArray[Any]
 
 
 def read_npy(path: Path, options: ReadOptions) -> Recording:
     try:
-        return _recording(path, lambda: np.load(path, mmap_mode="r"), {}, options)
+        stored = np.lib.format.open_memmap(path, "r")
     except _UNREADABLE as error:
         raise _not_numpy(path) from error
+    if stored.dtype.names:
+        fields = {name: np.asarray(stored[name]) for name in stored.dtype.names}
+        return from_variables(path, fields, options)
+    return from_variables(path, {"emg": stored}, dataclasses.replace(options, signal=""))
 
 
 def read_npz(path: Path, options: ReadOptions) -> Recording:
     try:
-        with path.open("rb") as file:
-            variables = dict(np.lib.npyio.NpzFile(file))
+        with zipfile.ZipFile(path) as archive:
+            variables = {
+                entry.filename.removesuffix(".npy"): _unpacked(archive, entry)
+                for entry in archive.infolist()
+            }
     except _UNREADABLE as error:
         raise _not_numpy(path) from error
     return from_variables(path, variables, options)
 
 
-def from_variables(path: Path, variables: Mapping[str, Any], options: ReadOptions) -> Recording:
-    by_name = {name.lower().replace("_", ""): value for name, value in variables.items()}
-    known = {
-        role: np.squeeze(by_name[present[0]])
-        for role, names in NAMES.items()
-        if (present := [name for name in names if name in by_name])
-    }
-    matrices = [
-        name
-        for name, value in variables.items()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and value.ndim == 2
-    ]
-    if options.signal:
-        if options.signal not in variables:
-            raise UserError(f"{path}: {unknown_name('array', options.signal, variables)}")
-        samples = np.asarray(variables[options.signal])
-    elif "samples" in known:
-        samples = known["samples"]
-    elif len(matrices) == 1:
-        samples = variables[matrices[0]]
-    else:
-        raise UserError(
-            f"{path}: which of its arrays ({', '.join(variables)}) is the EMG? Give --signal NAME."
-        )
-    return _recording(path, lambda: samples, known, options)
+def _unpacked(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Array:
+    with archive.open(entry) as member:
+        if entry.file_size <= LARGEST_IN_MEMORY:
+            return np.lib.format.read_array(member)
+        copy = tempfile.NamedTemporaryFile(suffix=".npy")  # noqa: SIM115
+        shutil.copyfileobj(member, copy)
+    copy.flush()
+    mapped = np.lib.format.open_memmap(copy.name, "r")
+    weakref.finalize(mapped, copy.close)
+    return mapped
 
 
 def _not_numpy(path: Path) -> UserError:
@@ -82,75 +82,156 @@ def _not_numpy(path: Path) -> UserError:
     )
 
 
-def _recording(
-    path: Path, load: Callable[[], Any], known: Mapping[str, NDArray[Any]], options: ReadOptions
-) -> Recording:
-    stored = load()
-    if not isinstance(stored, np.ndarray) or stored.dtype.kind not in "iuf":
-        raise UserError(f"{path}: the EMG must be an array of real numbers.")
-    if stored.ndim not in (1, 2) or not stored.size:
-        raise UserError(f"{path}: expected samples by channels, found the shape {stored.shape}.")
-    turned = stored.ndim == 2 and stored.shape[0] < stored.shape[1]
-    if turned:
-        note(
-            path, f"its {len(stored)} rows are read as channels, as it has more columns than rows."
+def from_variables(path: Path, variables: Mapping[str, Any], options: ReadOptions) -> Recording:
+    """One matrix with vectors such as labels beside it, or else a vector for each column."""
+    arrays = dict(_flattened(variables))
+    by_name = {name.rpartition(".")[2].lower().replace("_", ""): name for name in arrays}
+    known = {
+        role: arrays[by_name[present[0]]]
+        for role, names in NAMES.items()
+        if (present := [name for name in names if name in by_name])
+    }
+    if (rate := known.get("rate")) is not None and rate.size == 1 and _is_numeric(rate):
+        options = dataclasses.replace(options, rate=options.stated_rate(path, float(rate.item())))
+    stored = _choose_matrix(path, arrays, known.get("samples"), options.signal)
+    if stored is None:
+        length = max(array.size for array in arrays.values())
+        vectors = {name: array.ravel() for name, array in arrays.items() if array.size == length}
+        names = [name.rpartition(".")[2] for name in vectors]
+        names = list(_given_names(path, names, options))
+        recording = _recording(path, lambda: np.empty((length, 0)), names, vectors, options)
+    else:
+        matrix = _matrix_reader(path, stored)
+        length, width = matrix().shape
+        names = [""] * width
+        if LABEL in known and 1 < known[LABEL].size == width != length:
+            names = [str(name).strip() for name in known.pop(LABEL).ravel()]
+        vectors = _vectors_beside(path, known, length)
+        names = [*_given_names(path, names, options), *vectors]
+        recording = _recording(path, matrix, names, vectors, options)
+    if (unit := known.get("unit")) is not None and unit.size == 1:
+        recording.unit = signal_unit(str(unit.item())) or recording.unit
+    return recording
+
+
+def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Array]]:
+    """The fields of a MATLAB struct are named as in MATLAB: trial.emg."""
+    for name, value in variables.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, np.asanyarray(value, object if isinstance(value, list) else None)
+
+
+def _is_numeric(array: Array) -> bool:
+    return array.dtype.kind in "iuf"
+
+
+def _choose_matrix(
+    path: Path, arrays: Mapping[str, Array], by_name: Array | None, signal: str
+) -> Array | None:
+    if signal and signal not in arrays:
+        raise UserError(f"{path}: {unknown_name('array', signal, arrays)}")
+    if signal:
+        return arrays[signal]
+    signals = {name: each for name, each in arrays.items() if _is_numeric(each) and each.size > 1}
+    matrices = {name: each for name, each in signals.items() if each.squeeze().ndim > 1}
+    namesakes = {name.rpartition(".")[2] for name in matrices}
+    if by_name is not None and len(namesakes) == len(matrices):  # not left.emg and right.emg
+        return by_name
+    if len(matrices) > 1 or not signals:
+        raise UserError(
+            f"{path}: which of its arrays ({', '.join(matrices or arrays)}) is the EMG? "
+            "Give --signal NAME."
         )
+    return next(iter(matrices.values()), None)
 
-    def matrix() -> NDArray[Any]:
-        return load().T if turned else load().reshape(len(stored), -1)
 
-    length, width = matrix().shape
-    check_channels(width, str(path))
-    head = np.array(matrix()[:_HEAD_ROWS])
-    kinds = [ramp_kind(column) for column in head.T]
-    channels = [position for position, kind in enumerate(kinds) if not kind]
-    for position in sorted(set(range(width)) - set(channels)):
-        note(path, f"column {position + 1} is a {kinds[position]} column, and not taken for EMG.")
-    times = head[:, kinds.index(TIME)] if TIME in kinds else known.get("time")
+def _matrix_reader(path: Path, stored: Array) -> Callable[[], Array]:
+    if not _is_numeric(stored):
+        raise UserError(f"{path}: the EMG must be an array of real numbers.")
+    shape = stored.squeeze().shape
+    if len(shape) not in (1, 2) or not stored.size:
+        raise UserError(f"{path}: expected samples by channels, found the shape {stored.shape}.")
+    turned = len(shape) == 2 and shape[0] < shape[1]
+    if turned:
+        note(path, f"its {shape[0]} rows are read as channels, as it has more columns than rows.")
+    check_channels(stored.size // max(shape), str(path))
 
-    def blocks() -> Iterator[Block]:
+    def matrix() -> Array:
+        array = stored
         # Mapping the file afresh lets go of the pages that have been read.
-        for start in range(0, length, 8 * BLOCK_ROWS):
-            yield from as_blocks(matrix()[start : start + 8 * BLOCK_ROWS, channels], start)
+        if isinstance(stored, np.memmap) and stored.filename:
+            array = np.lib.format.open_memmap(stored.filename, "r")
+        array = np.asarray(array).squeeze()
+        return array.T if turned else array.reshape(len(array), -1)
 
-    return LazyRecording(
-        name=str(path),
-        rate=_rate(path, known.get("rate"), times, options),
-        channels=len(channels),
-        length=length,
-        unit=signal_unit(str(known.get("unit", ""))),
-        segments=_segments(path, known, length),
-        read_blocks=blocks,
-    )
+    return matrix
 
 
-def _rate(
-    path: Path, rate: NDArray[Any] | None, times: NDArray[Any] | None, options: ReadOptions
-) -> float:
-    if rate is not None and rate.ndim == 0 and rate.dtype.kind in "iuf":
-        return options.stated_rate(path, float(rate))
-    if times is not None and times.ndim == 1 and times.dtype.kind in "iuf":
-        return find_timing(path, times[:_HEAD_ROWS].astype(np.float64), "", options).rate
-    return options.rate_for(path)
+def _vectors_beside(path: Path, known: Mapping[str, Array], length: int) -> dict[str, Array]:
+    vectors = {}
+    for role in (TIME, LABEL, REPETITION, LEVEL):
+        vector = known.get(role)
+        if vector is None or (role == TIME and (vector.size != length or not _is_numeric(vector))):
+            continue
+        if vector.size not in (1, length):
+            raise UserError(f"{path}: it has {length} samples, but {vector.size} {role}s.")
+        vectors[role] = np.broadcast_to(vector.ravel(), length)
+    return vectors
 
 
-def _segments(path: Path, known: Mapping[str, NDArray[Any]], length: int) -> list[Segment]:
-    if "label" not in known:
-        return []
-    columns = []
-    for role in ("label", "repetition", "level"):
-        column = known.get(role, np.array(""))
-        if column.shape not in ((), (length,)):
-            raise UserError(f"{path}: it has {length} samples, but {column.size} {role}s.")
-        if column.dtype.kind == "S" or (column.dtype.kind == "f" and np.isnan(column).any()):
-            column = np.where(column == column, column.astype(str), "")
-        columns.append(np.broadcast_to(column, length))
-    changed = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
-    starts = []
-    for row in [0, *(np.flatnonzero(changed) + 1).tolist()]:
-        label, repetition, level = (str(column[row]) for column in columns)
-        where = f"{path}, sample {row}"
-        number, level = labels.clean_repetition(repetition, where), labels.clean_level(level, where)
-        starts.append(Segment(row, 0, labels.clean_label(label), number, level))
-    segments = labels.close_segments(starts, length)
-    return segments if "repetition" in known else labels.count_repetitions(segments)
+def _given_names(path: Path, names: Sequence[str], options: ReadOptions) -> Sequence[str]:
+    if options.columns and len(options.columns) != len(names):
+        raise UserError(
+            f"{path}: it has {len(names)} columns; --columns names {len(options.columns)}."
+        )
+    return options.columns or names
+
+
+def _recording(
+    path: Path,
+    matrix: Callable[[], Array],
+    names: list[str],
+    vectors: Mapping[str, Array],
+    options: ReadOptions,
+) -> Recording:
+    """`names` are those of the matrix's columns, then those of the vectors."""
+    length, width = matrix().shape
+
+    def slab(start: int, rows: int) -> tuple[Array, list[Array]]:
+        part = matrix()[start : start + rows]
+        return part, [*part.T, *(vector[start : start + rows] for vector in vectors.values())]
+
+    head = [list(row) for row in zip(*map(_as_text, slab(0, HEAD_LINES)[1]), strict=True)]
+    columns = assign_columns(path, TableFormat(names, head, header=names), options)
+    in_matrix = max(columns.channels) < width
+    step = _CHUNK_VALUES // len(names)
+
+    def chunks() -> Iterator[Chunk]:
+        for start in range(0, length, step):
+            part, each = slab(start, step)
+            text = {role: _as_text(each[n]) for role, n in columns.special.items() if role != TIME}
+            try:
+                with np.errstate(over="ignore"):
+                    samples = (
+                        part.take(columns.channels, axis=1)
+                        if in_matrix
+                        else np.column_stack([each[n] for n in columns.channels])
+                    ).astype(np.float32, copy=False)
+                time = columns.special.get(TIME)
+                times = None if time is None else each[time].astype(np.float64)
+            except (ValueError, TypeError) as error:
+                raise UserError(f"{path}: its EMG and times must be real numbers.") from error
+            yield Chunk(range(start + 1, start + 1 + len(part)), samples, times, text)
+
+    return scan_rows(path, names, columns, chunks, options, row_word="row")
+
+
+def _as_text(vector: Array) -> NDArray[np.object_]:
+    if vector.dtype.kind == "S":
+        vector = np.char.decode(vector, errors="replace")
+    if vector.dtype.kind == "O":  # MATLAB's empty cell is an empty array
+        return np.array([str(cell) if np.size(cell) else "" for cell in vector], dtype=object)
+    distinct, positions = np.unique(vector, return_inverse=True)
+    return distinct.astype(str).astype(object)[positions]

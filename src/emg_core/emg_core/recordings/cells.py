@@ -9,7 +9,14 @@ _THOUSANDS = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
 }
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
+# Day and month come in either order, so such a date is passed over: only the steps matter.
+_CLOCK = re.compile(
+    r"(?:\d{1,4}[./-]\w{1,3}[./-]\d{2,4},? +|\d+ days? )?"
+    r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?: ?([AP])M)?",
+    re.IGNORECASE,
+)
+_MATLAB_DURATION = re.compile(r"(\d[\d.e+-]*) sec")
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "<na>", "null")
 
 
 def parse_number(text: str, decimal: str) -> float | None:
@@ -36,11 +43,21 @@ def is_number(text: str) -> bool:
     return parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
 
+def is_missing(text: str) -> bool:
+    """As R, pandas, MATLAB and spreadsheets write a cell that has no value."""
+    return text.strip().lower() in _MISSING
+
+
 def parse_clock(text: str) -> float | None:
-    """Seconds, from "12:03:04.005", "03:04.0" or an ISO date and time."""
+    """Seconds, from "12:03:04.005", "03:04.0", "0.005 sec" or a date and time."""
     text = text.strip()
     if clock := _CLOCK.fullmatch(text):
-        return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+        hours = int(clock[1] or 0)
+        if clock[4]:
+            hours = hours % 12 + 12 * (clock[4].upper() == "P")
+        return hours * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+    if duration := _MATLAB_DURATION.fullmatch(text):
+        return parse_number(duration[1], ".")
     if ":" not in text:
         return None
     try:

@@ -34,6 +34,7 @@ DATASETS = {
     ),
     "flexemg": Dataset("{subject}-{repetition}.mat"),
     "myo-armband": Dataset("classe_{file}.dat"),
+    "myo-data-capture": Dataset("emg-*.csv"),
     "myo-electrode-shift": Dataset(
         "R_{repetition}_C_{label}.csv",
         MYO_RATE,
@@ -52,4 +53,5 @@ DATASETS = {
             "pronation supination hand_close",
         ),
     ),
+    "otb-mat": Dataset("*.mat"),
 }

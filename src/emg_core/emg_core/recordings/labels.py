@@ -41,7 +41,9 @@ def clean_level(text: str, where: str) -> str:
     level = clean_label(text)
     level = {"max": "maximum", "mvc": "maximum"}.get(level, level)
     if level and level not in LEVELS:
-        raise UserError(f"{where}: {unknown_name('level', text.strip(), LEVELS)}")
+        raise UserError(
+            f"{where}: {unknown_name('level', text.strip(), LEVELS)} Or leave it empty."
+        )
     return level
 
 

@@ -33,6 +33,7 @@ _NOT_READ = {
     ".xlsx": _SAVE_AS_CSV,
     ".xls": _SAVE_AS_CSV,
     ".ods": _SAVE_AS_CSV,
+    **dict.fromkeys((".gz", ".zip", ".xz", ".7z", ".tar"), "this is an archive. Unpack it first."),
     ".otb": "an .otb file does not give its channels and rate. Export it from OT BioLab as .mat.",
     ".bag": "this is a ROS 1 bag. Convert it to a ROS 2 bag first, with rosbags-convert.",
     ".profile": "this is a profile, not a recording. Check the order of the arguments.",

@@ -12,7 +12,7 @@ from emg_core.errors import UserError, unknown_name
 from emg_core.recordings.datasets import DATASETS
 from emg_core.recordings.limits import check_rate
 
-SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+SECONDS_PER_UNIT = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 UNITS = ("V", "mV", "uV", "count")
 

@@ -27,15 +27,15 @@ Row = list[str]
 
 @dataclass(frozen=True)
 class TableFormat:
-    separator: str
-    decimal: str
     names: Sequence[str]
     """One for each column, with any unit from a row of units in brackets; empty if unnamed."""
-    header: Row
-    """As it stands in the file; empty if there is none."""
-    skipped_lines: int
     head: Sequence[Row]
     """The first rows of data, each as long as `names`."""
+    header: Row
+    """As it stands in the file; empty if there is none."""
+    separator: str = ","
+    decimal: str = "."
+    skipped_lines: int = 0
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
@@ -82,6 +82,8 @@ def detect_format(path: Path, options: ReadOptions) -> TableFormat:
             f"{path}, line {rows[first][0] + 1}: {len(head[0])} values under {len(names)} names. "
             "If commas are also its decimal marks, save it with semicolons between the columns."
         )
+    if header and width == len(names) + 1 and lines[rows[first][0]].startswith('"1"'):
+        names.insert(0, "")  # R's write.table gives its row numbers no name
     if options.columns:
         if not _usual_width(head) <= len(options.columns) <= max(width, len(names)):
             raise UserError(
@@ -94,7 +96,7 @@ def detect_format(path: Path, options: ReadOptions) -> TableFormat:
         names.append("")
     head = [(row + [""] * len(names))[: len(names)] for row in head]
     decimal = _decimal(path, head, separator, options)
-    return TableFormat(separator, decimal, names, header, rows[first][0], head)
+    return TableFormat(names, head, header, separator, decimal, rows[first][0])
 
 
 def _is_value(cell: str) -> bool:
@@ -184,6 +186,11 @@ def _is_units_row(row: Row) -> bool:
 def _decimal(path: Path, head: Sequence[Row], separator: str, options: ReadOptions) -> str:
     if options.decimal:
         return DECIMAL_MARKS[options.decimal]
+    if separator == "," and _are_split_decimals(head):
+        raise UserError(
+            f"{path}: its commas seem to be decimal marks. Save it with semicolons between the "
+            "columns; if it has only one, give --decimal comma. Otherwise give --decimal point."
+        )
     doubtful = ".," if separator == ";" else ","
     cells = [cell for row in head for cell in row]
     mark, unsettled = decimal_mark(cells[:500], doubtful)
@@ -195,3 +202,14 @@ def _decimal(path: Path, head: Sequence[Row], separator: str, options: ReadOptio
             "Give --decimal point or --decimal comma."
         )
     return mark
+
+
+def _are_split_decimals(head: Sequence[Row]) -> bool:
+    """Whether every second cell looks like the digits after a comma, as in -0,05,12,31."""
+    wholes = [cell for row in head for cell in row[0::2]]
+    fractions = [cell for row in head for cell in row[1::2]]
+    if len(wholes) != len(fractions) or not all(map(str.isdecimal, fractions)):
+        return False
+    if not all(re.fullmatch(r"-?(0|[1-9]\d*)", cell) for cell in wholes):
+        return False
+    return any(len(cell) > 1 and cell.startswith("0") for cell in fractions)

@@ -3,7 +3,6 @@
 import csv
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emg_core.errors import UserError
-from emg_core.recording import Samples
 from emg_core.recordings.cells import is_number, parse_clock, parse_number
+from emg_core.recordings.column_names import LABEL, TIME
 from emg_core.recordings.options import ReadOptions, note
-from emg_core.recordings.table_columns import TIME, Columns, column_title
+from emg_core.recordings.row_scan import Chunk
+from emg_core.recordings.table_columns import Columns, column_titles
 from emg_core.recordings.table_format import Row, TableFormat, is_comment, split_rows
 from emg_core.text_file import as_western, open_text
 
 CHUNK_CHARACTERS = 1 << 20
-
-
-@dataclass
-class Chunk:
-    lines: Sequence[int]
-    """Of each row, counted from 1."""
-    samples: Samples
-    times: NDArray[np.float64] | None
-    text: dict[str, NDArray[np.object_]]
-    """The cells of each special column but the time."""
 
 
 class RowReader:
@@ -83,7 +73,7 @@ class RowReader:
         if len(rows) != len(lines) or any(beyond):
             return None
         cells = {role: rows[str(n)] for role, n in self._text.items()}
-        if self._table.decimal == "," and "." in "".join(set(cells.get("label", ()))):
+        if self._table.decimal == "," and "." in "".join(set(cells.get(LABEL, ()))):
             return None
         values = np.stack([rows[str(n)] for n in self._numeric], axis=1)
         if self._time is not None and not np.isfinite(values[:, -1]).all():
@@ -113,6 +103,11 @@ class RowReader:
                 )
             if any("\n" in cell and self._table.separator in cell for cell in row):
                 raise UserError(f"{self._path}, line {line}: a quotation mark is never closed.")
+            if len(row) <= max(self._numeric) and not any(map(is_number, row)):
+                raise UserError(
+                    f"{self._path}, line {line}: {as_western(row[0])[:40]!r} is not a row of "
+                    "samples. Delete that line, or start it with '#'."
+                )
             row += [""] * (width - len(row))
             numbers.append(line)
             values.append([self._number(row, position, line) for position in self._numeric])
@@ -148,7 +143,7 @@ class RowReader:
         if is_number(cell) and ("," in cell or "." in cell):
             problem = f"{shown!r} has another decimal mark than the other numbers"
             remedy = "Use one mark throughout, and give --decimal point or --decimal comma"
-        title = column_title(self._table.names, position)
+        title = column_titles(self._table.names, position)
         raise UserError(f"{self._path}, line {line}, {title}: {problem}. {remedy}.")
 
     def _chunk(self, lines: Sequence[int], values: NDArray[Any], cells: dict[str, Any]) -> Chunk:

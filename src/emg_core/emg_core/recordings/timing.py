@@ -16,6 +16,7 @@ USUAL_RATES = (
     *(3000, 4000, 4800, 5000, 8000, 10_000, 16_000, 20_000),
     *(128, 256, 512, 1024, 2048, 4096, 5120, 8192, 10_240, 16_384),
 )
+GUESSED_UNITS = ["s", "ms", "us", "ns"]
 CLOCK_ERROR = 0.005
 """How far a sensor's clock may be from its nominal rate."""
 ARRIVAL_ERROR = 0.02
@@ -40,6 +41,9 @@ class Timing:
         if (steps > longest).any():
             # Times with a fixed number of digits get coarser as they grow.
             period, resolution = 1 / (self.rate * self.seconds_per_unit), _resolution(times[-64:])
+            with np.errstate(over="ignore"):
+                if (times.astype(np.float32) == times).all():
+                    resolution = max(resolution, float(np.spacing(np.float32(times.max()))))
             if not math.isclose(period / resolution, round(period / resolution), rel_tol=1e-6):
                 longest = max(longest, period + 1.01 * resolution)
         gaps = np.where(steps > longest, steps, 0.0) * self.seconds_per_unit
@@ -68,7 +72,7 @@ def find_timing(path: Path, times: Times, stated_unit: str, options: ReadOptions
             note(path, f"{why}. Taking the profile's {rate:g} Hz; if that is wrong, give --rate.")
         return Timing(rate)
     stated_unit = options.time_unit or stated_unit
-    units = [stated_unit] if stated_unit else list(SECONDS_PER_UNIT)
+    units = [stated_unit] if stated_unit else GUESSED_UNITS
     rates = {
         unit: _nominal(1 / (pace.period * SECONDS_PER_UNIT[unit]), pace, options) for unit in units
     }

@@ -12,6 +12,7 @@ _SIGNAL_UNITS = {
 }
 _TIME_UNITS = {
     "s": ("s", "sec", "secs", "second", "seconds"),
+    "min": ("min", "minute", "minutes"),
     "ms": ("ms", "msec", "millis", "millisecond", "milliseconds"),
     "us": ("us", "usec", "micros", "microsecond", "microseconds"),
     "ns": ("ns", "nsec", "nanos", "nanosecond", "nanoseconds"),
@@ -30,7 +31,7 @@ def signal_unit(text: str) -> str:
 
 
 def time_unit(text: str) -> str:
-    """One of s, ms, us and ns, or empty."""
+    """One of min, s, ms, us and ns, or empty."""
     return _look_up(text, _TIME_UNITS)
 
 
