@@ -2,15 +2,18 @@
 
 import contextlib
 import os
+import re
 import shutil
-import time
+from itertools import pairwise
 from unittest import mock
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 from emg_core.recording import ArrayRecording
 from emg_drivers.emulators import emulator_type
+from emg_drivers.emulators.band import ADDRESS
 from emg_drivers.emulators.faults import Faults
 from emg_drivers.emulators.signal import recorded_signal
 from emg_drivers.settings import SourceSettings
@@ -45,6 +48,27 @@ def emulated(device, signal=None, faults=None, **options):
         yield emulator
 
 
+def parameters_for(emulator):
+    """A Myo is named by its address, which saves the second spent listening for others."""
+    parameters = emulator.parameters
+    if parameters["source"] == "myo-dongle":
+        parameters["myo.dongle"] = parameters["address"]
+    return parameters | ({"address": ADDRESS} if parameters["source"] in MYOS else {})
+
+
+def counts_of(device, samples, unit):
+    """By the maker's figure for microvolts a count."""
+    microvolts = 0.28610 if device in DIALLERS else 0.50863
+    return np.rint(samples / microvolts) if unit == "uV" else samples
+
+
+def pieces(data):
+    """A strategy: `data`, cut at any bytes."""
+    return st.lists(st.integers(0, len(data)), max_size=30).map(
+        lambda cuts: [data[start:stop] for start, stop in pairwise([0, *sorted(cuts), len(data)])]
+    )
+
+
 def source_for(parameters):
     return create_source(build_settings(SourceSettings, parameters))
 
@@ -54,12 +78,11 @@ class Received:
 
     def __init__(self, source=None):
         self.source = source
-        self.blocks, self.imu, self.cues, self.arrivals = [], [], [], []
+        self.blocks, self.imu, self.cues = [], [], []
         self.count = 0
         self.thread = None
 
     def on_emg(self, block):
-        self.arrivals.append(time.monotonic())
         self.blocks.append(block)
         self.count += len(block.samples)
 
@@ -83,11 +106,11 @@ class Received:
         goal = self.count + count
         self._wait(lambda: self.count >= goal, f"{count} samples")
 
-    def wait_for_problem(self, text):
+    def wait_for_problem(self, pattern):
         status = self.source.status
         self._wait(
-            lambda: text in status.problem or text in status.details.get("last failure", ""),
-            f"a problem with '{text}'",
+            lambda: re.search(pattern, f"{status.problem} {status.details.get('last failure')}"),
+            f"a problem with '{pattern}'",
         )
 
     def _wait(self, condition, what):
