@@ -1,0 +1,132 @@
+// A small 3D painter on a 2D canvas, which needs no graphics card. Solids are drawn far to near.
+
+import { add, between, cross, dot, hull, scale, subtract, unit, X, Z } from "./geometry.js";
+
+const CAMERA_DISTANCE = 5;
+const ROUND = Array.from({ length: 28 }, (_, i) => [Math.cos((i * Math.PI) / 14), Math.sin((i * Math.PI) / 14)]);
+
+/** Points on a circle round `centre`, square to `axis`. */
+export function circle(centre, axis, radius) {
+  const first = unit(cross(axis, Math.abs(axis[2]) > 0.9 ? X : Z));
+  const second = cross(axis, first);
+  return ROUND.map(([a, b]) => add(centre, add(scale(first, a * radius), scale(second, b * radius))));
+}
+
+export class Scene {
+  #solids = [];
+
+  /** The camera looks at `focus` from `azimuth` and `elevation`. `span` is what fits, in metres. */
+  constructor(surface, { azimuth, elevation, focus, span }) {
+    const towards = [Math.cos(azimuth) * Math.cos(elevation), Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation)];
+    const right = [-Math.sin(azimuth), Math.cos(azimuth), 0];
+    const zoom = Math.min(surface.height, surface.width / 1.45) / span;
+    Object.assign(this, { surface, context: surface.context, focus, towards, right, zoom, up: cross(towards, right) });
+    Object.assign(this.context, { lineCap: "round", lineJoin: "round" });
+  }
+
+  /** x and y on the canvas, nearness, and pixels per metre there. */
+  project(point) {
+    const offset = subtract(point, this.focus);
+    const near = dot(offset, this.towards);
+    const size = (this.zoom * CAMERA_DISTANCE) / Math.max(0.5, CAMERA_DISTANCE - near);
+    const { width, height } = this.surface;
+    return [width / 2 + dot(offset, this.right) * size, height / 2 - dot(offset, this.up) * size, near, size];
+  }
+
+  /** Drawn at once, like `polygon` and `label`. */
+  lines(paths, colour, width = 1, dash = []) {
+    this.context.beginPath();
+    for (const path of paths) this.#trace(path.map((point) => this.project(point)));
+    Object.assign(this.context, { strokeStyle: colour, lineWidth: width }).setLineDash(dash);
+    this.context.stroke();
+    this.context.setLineDash([]);
+  }
+
+  polygon(points, colour) {
+    this.#fill(points.map((point) => this.project(point)), colour);
+  }
+
+  label(point, words, style) {
+    const [x, y] = this.project(point);
+    this.surface.text(words, x, y, style);
+  }
+
+  arrow(from, to, colour, width) {
+    const [start, tip] = [from, to].map((point) => this.project(point));
+    const heading = Math.atan2(tip[1] - start[1], tip[0] - start[0]);
+    const back = (side, size) => [tip[0] - size * Math.cos(heading + side), tip[1] - size * Math.sin(heading + side)];
+    this.context.beginPath();
+    this.#trace([start, back(0, 2.5 * width)]);
+    Object.assign(this.context, { strokeStyle: colour, lineWidth: width }).stroke();
+    this.#fill([tip, back(0.45, 4 * width), back(-0.45, 4 * width)], colour);
+  }
+
+  /** A rod with round ends. A material is `{light, body, dark}`, and may have an `edge`. */
+  capsule(from, to, fromRadius, toRadius, material) {
+    this.#solid(from, to, Math.max(fromRadius, toRadius), material, (a, b) => {
+      const heading = Math.atan2(b[1] - a[1], b[0] - a[0]);
+      this.context.arc(a[0], a[1], fromRadius * a[3], heading + Math.PI / 2, heading - Math.PI / 2);
+      this.context.arc(b[0], b[1], toRadius * b[3], heading - Math.PI / 2, heading + Math.PI / 2);
+    });
+  }
+
+  ball(centre, radius, material) {
+    this.capsule(centre, centre, radius, radius, material);
+  }
+
+  /** A rod with flat ends, of which the nearer shows in the material's `cap`. */
+  cylinder(from, to, fromRadius, toRadius, material) {
+    const axis = unit(subtract(to, from));
+    const ends = [circle(from, axis, fromRadius), circle(to, axis, toRadius)].map((end) => end.map((point) => this.project(point)));
+    const outline = () => this.#trace(hull(ends.flat()));
+    const cap = () => this.#fill(ends[dot(axis, this.towards) > 0 ? 1 : 0], material.cap ?? material.body);
+    this.#solid(from, to, Math.max(fromRadius, toRadius), material, outline, cap);
+  }
+
+  /** The convex shape round `points`, shaded as a rod of that radius along `from` and `to`. */
+  shell(points, from, to, radius, material) {
+    this.#solid(from, to, radius, material, () => this.#trace(hull(points.map((point) => this.project(point)))));
+  }
+
+  drawSolids() {
+    for (const { draw } of this.#solids.splice(0).sort((a, b) => a.near - b.near)) draw();
+  }
+
+  #solid(from, to, radius, material, outline, finish) {
+    const [a, b, middle] = [from, to, between(from, to, 0.5)].map((point) => this.project(point));
+    const draw = () => {
+      this.context.beginPath();
+      outline(a, b);
+      this.context.closePath();
+      this.context.fillStyle = this.#shading(a, b, middle, radius * middle[3], material);
+      this.context.fill();
+      Object.assign(this.context, { strokeStyle: material.edge ?? material.dark, lineWidth: 1 }).stroke();
+      finish?.();
+    };
+    this.#solids.push({ near: middle[2], draw });
+  }
+
+  /** Lit from the upper left. */
+  #shading(a, b, [x, y], radius, { light, body, dark }) {
+    const isBall = Math.hypot(b[0] - a[0], b[1] - a[1]) < 1;
+    let across = scale(unit([a[1] - b[1], b[0] - a[0]]), radius);
+    if (across[0] + 1.5 * across[1] < 0) across = scale(across, -1);
+    const gradient = isBall
+      ? this.context.createRadialGradient(x - radius / 3, y - radius / 2.5, 0, x, y, radius)
+      : this.context.createLinearGradient(x - across[0], y - across[1], x + across[0], y + across[1]);
+    const stops = isBall ? [[0, light], [0.7, body], [1, dark]] : [[0, body], [0.25, light], [0.6, body], [1, dark]];
+    for (const stop of stops) gradient.addColorStop(...stop);
+    return gradient;
+  }
+
+  #trace(points) {
+    points.forEach(([x, y], index) => (index ? this.context.lineTo(x, y) : this.context.moveTo(x, y)));
+  }
+
+  #fill(points, colour) {
+    this.context.beginPath();
+    this.#trace(points);
+    this.context.fillStyle = colour;
+    this.context.fill();
+  }
+}
