@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from emg_core.recording import ArrayRecording
+from emg_core.recording import ArrayRecording, Recording
 from emg_drivers.emulators import emulator_type
 from emg_drivers.emulators.band import ADDRESS
 from emg_drivers.emulators.faults import Faults
@@ -39,7 +39,7 @@ def emulated(device, signal=None, faults=None, **options):
         pytest.skip("needs dbus-daemon")
     if device not in MYOS:
         options.setdefault("port", 0)
-    if isinstance(signal, ArrayRecording):
+    if isinstance(signal, Recording):
         signal = recorded_signal(signal)
     with (
         emulator_type(device)(signal, Faults(**faults or {}), **options) as emulator,

@@ -1,5 +1,6 @@
 """Emulators of the Quattrocento, the Sessantaquattro and the Muovi."""
 
+from abc import abstractmethod
 from typing import ClassVar
 
 from emg_drivers.emulators.network import Framing, NetworkEmulator
@@ -32,8 +33,8 @@ class FixedCommandEmulator(NetworkEmulator):
             self.commands.append(command)
             self.obey(command)
 
-    def obey(self, command: bytes) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def obey(self, command: bytes) -> None: ...
 
 
 class QuattrocentoEmulator(FixedCommandEmulator):

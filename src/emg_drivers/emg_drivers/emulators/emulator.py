@@ -44,6 +44,11 @@ class Emulator(ABC):
         """Environment variables that the source needs as well."""
         return {}
 
+    def describe(self) -> str:
+        if not self.plugged or self.stalled:
+            return "stalled" if self.plugged else "unplugged"
+        return "streaming" if self.streaming else "waiting for a driver"
+
     def unplug(self) -> None:
         """Vanish, in a way that the computer notices at once."""
         self.plugged = False

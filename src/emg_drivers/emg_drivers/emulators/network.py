@@ -58,6 +58,12 @@ class NetworkEmulator(Emulator):
     def parameters(self) -> dict[str, Any]:
         return {"source": self.name, "host": LOOPBACK, "port": self.port}
 
+    def describe(self) -> str:
+        text, run = super().describe(), self._run_of
+        if run and text == "streaming":
+            return f"{text} {run[1].channels} channels at {run[1].rate:g} Hz"
+        return text
+
     def on_connection(self) -> None:
         """A new connection finds the device stopped, unless a subclass says otherwise."""
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from emg_core.errors import UserError
+from emg_ros.process import end_with_parent
 
 CONFIGURATION = """<busconfig>
   <listen>{address}</listen>
@@ -38,6 +39,7 @@ class PrivateBus:
             stderr=subprocess.STDOUT,
             text=True,
             process_group=0,  # Ctrl-C must not end the bus before those who use it
+            preexec_fn=end_with_parent,
         )
         said = ""
         for line in self._process.stdout or ():

@@ -4,6 +4,7 @@ import struct
 from typing import Any
 
 from emg_core.errors import UserError
+from emg_core.recordings.limits import check_rate
 from emg_drivers.emulators.amplifiers import (
     QUATTROCENTO_FRAMING,
     QUATTROCENTO_GRIDS,
@@ -26,6 +27,7 @@ class ProgramEmulator(NetworkEmulator):
     block_time = 1 / 32
 
     def __init__(self, *arguments: Any, rate: float, channels: int, **options: Any) -> None:
+        check_rate(rate, "--rate")
         super().__init__(*arguments, **options)
         self.rate, self.channels = rate, channels
 
@@ -41,15 +43,15 @@ class OtBioLabEmulator(ProgramEmulator):
         self, *arguments: Any, rate: float = 2048, channels: int = 64, **options: Any
     ) -> None:
         """`channels` counts the EMG alone."""
-        super().__init__(*arguments, rate=round(rate), channels=channels, **options)
+        super().__init__(*arguments, rate=rate, channels=channels, **options)
 
     def on_bytes(self, data: bytes) -> None:
         self.commands.append(data)
         if data == b"config":
             aux = USB2_AUX + self.faults.extra_channels
-            self.send(struct.pack(">4H", int(self.rate), self.channels, aux, self.channels))
+            self.send(struct.pack(">4H", round(self.rate), self.channels, aux, self.channels))
         elif data == b"start":
-            converter = Converter(self.rate, self.channels, 12, USB2_MICROVOLTS)
+            converter = Converter(round(self.rate), self.channels, 12, USB2_MICROVOLTS)
             self.start_streaming(converter, Framing(extra=USB2_AUX, spare=-1))
         elif data == b"stop":
             self.stop_streaming()

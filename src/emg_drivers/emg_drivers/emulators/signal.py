@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from emg_core.errors import UserError
 from emg_core.recording import ImuSample, Recording
 from emg_drivers.emulators.faults import Faults
 from emg_drivers.playback import Chunks, recording_chunks
@@ -26,6 +27,8 @@ class Signal(NamedTuple):
 
 def recorded_signal(recording: Recording) -> Signal:
     """Played sample for sample at the device's rate, over and over."""
+    if not recording.length:
+        raise UserError(f"{recording.name}: it holds no EMG samples.")
     return Signal(
         lambda rate, _: recording_chunks(recording, _chunk_size(rate), loop=True), recording.unit
     )

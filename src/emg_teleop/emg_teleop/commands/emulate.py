@@ -16,14 +16,22 @@ from emg_drivers.emulators.faults import Faults, parse_faults
 from emg_ros.schema import parameters_of
 from emg_teleop.commands.graph_options import SHORTCUTS, duration
 from emg_teleop.commands.recording_options import add_recording_arguments, read_options
+from jaco_controller.emulators import ARM_EMULATORS, arm_emulator
 
 if TYPE_CHECKING:
     from emg_drivers.emulators.emulator import Emulator
 
-DEVICES = [*EMULATORS]
-NETWORKED = [device for device in DEVICES if not device.startswith("myo")]
+DEVICES = [*EMULATORS, *ARM_EMULATORS]
+AMPLIFIERS = [device for device in EMULATORS if not device.startswith("myo")]
 # Options that only some devices take.
-TAKEN_BY = {"port": NETWORKED, "link": ["myo-dongle"], "stream_channels": ["otbiolab-light"]}
+TAKEN_BY = {
+    "port": [*AMPLIFIERS, *ARM_EMULATORS],
+    "link": ["myo-dongle"],
+    "stream_channels": ["otbiolab-light"],
+    "recording": [*EMULATORS],
+    "script": [*EMULATORS],
+}
+REPORT_PERIOD = 0.5
 
 
 def port_number(text: str) -> int:
@@ -42,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     played("--recording", type=Path, help="play this, over and over (default: a synthetic wearer)")
     played("--script", help="name or YAML file of what the synthetic wearer does")
     faults = "; ".join(f"{entry.name}: {entry.description}" for entry in parameters_of(Faults))
+    faults += "".join(f". For {arm}: {', '.join(names)}" for arm, names in ARM_EMULATORS.items())
     add("--fault", action="append", default=[], metavar="NAME[=VALUE]", help=faults)
     add("--seconds", type=duration, metavar="N", help="end after this long")
     add("--json", action="store_true", help="print how to connect as one line of JSON")
@@ -57,9 +66,15 @@ def run(args: argparse.Namespace) -> int:
     ended: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda received, _: ended.append(received))
-    with _sensor(args) as emulator:
-        _announce(args, "doctor", _source_options(emulator.parameters), emulator.environment)
-        _wait(args.seconds, lambda: bool(ended or emulator.error))
+    if args.device in ARM_EMULATORS:
+        with arm_emulator(args.device, args.port, args.fault) as arm:
+            options = arm.options if args.json else [*arm.options, "--allow-simulated-input"]
+            _announce(args, "demo", options, arm.environment)
+            _watch(args, lambda: bool(ended or arm.error), arm.describe)
+    else:
+        with _sensor(args) as sensor:
+            _announce(args, "doctor", _source_options(sensor.parameters), sensor.environment)
+            _watch(args, lambda: bool(ended or sensor.error), sensor.describe)
     return 0
 
 
@@ -72,16 +87,20 @@ def _sensor(args: argparse.Namespace) -> "Emulator":
     kind = emulator_type(args.device)
     faults = parse_faults(args.fault, kind.offered_faults)
     options = {"port": args.port, "link": args.link, "channels": args.stream_channels}
-    reading = read_options(args, fallback_rate=2048.0 if args.device in NETWORKED else 200.0)
+    reading = read_options(args, fallback_rate=2048.0 if args.device in AMPLIFIERS else 200.0)
     rate = reading.rate
     if args.recording:
         recording = open_recording(args.recording, reading)
         played, rate = recorded_signal(recording), recording.rate
+        if not args.json:
+            print(f"Playing {recording.name}: {recording.channels} channels, made at {rate:g} Hz.")
         if args.device == "otbiolab":
             options["channels"] = recording.channels
     else:
         played = synthetic_signal(load_script(args.script) if args.script else ())
-    if args.device.startswith("otbiolab"):  # every other device is told its rate by the driver
+    if rate and args.device.startswith(
+        "otbiolab"
+    ):  # every other device is told its rate by the driver
         options["rate"] = rate
     return kind(played, faults, **{key: each for key, each in options.items() if each is not None})
 
@@ -106,7 +125,11 @@ def _announce(
     print(f"  {variables}emg-teleop {command} {shlex.join(options)}", flush=True)
 
 
-def _wait(seconds: float | None, is_over: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + (seconds or math.inf)
-    while not is_over() and time.monotonic() < deadline:
+def _watch(args: argparse.Namespace, is_over: Callable[[], bool], state: Callable[[], str]) -> None:
+    deadline = time.monotonic() + (args.seconds or math.inf)
+    shown, due = "", 0.0
+    while not is_over() and (now := time.monotonic()) < deadline:
+        if not args.json and now >= due and (text := state()) != shown:
+            shown, due = text, now + REPORT_PERIOD
+            print(text, flush=True)
         time.sleep(0.05)

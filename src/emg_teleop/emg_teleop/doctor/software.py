@@ -39,7 +39,10 @@ LIBRARIES = (
     ),
     Library("torch", "torch", "import torch", "the ConvNet method"),
     Library(
-        "kortex_api", "kortex_api", "import kortex_api.autogen.messages.Base_pb2", "--arm kortex"
+        "kortex_api",
+        "kortex_api",
+        "import kortex_api, jaco_controller.kortex.client as client; client.load_api()",
+        "--arm kortex",
     ),
 )
 
