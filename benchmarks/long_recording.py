@@ -4,14 +4,15 @@ Each step is a process of its own, run on a short and on the long recording. Nee
 """
 
 import argparse
-import json
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from benchmarks.harness import PRODUCT, print_table, verdict
 
 LAYOUT, RATE = "grid:8x8", 2048.0
 SHORTER = 6
@@ -20,8 +21,6 @@ MEMORY_TARGET = 500
 GROWTH_TARGET = 1.25
 """Time for each minute of the long recording, over that of the short one."""
 
-ROW = "| {step} | {short_megabytes:.0f} | {megabytes:.0f} | {times_real_time:.0f} | {growth:.2f} |"
-PRODUCT = [sys.executable, "-P", "-m", "emg_teleop"]
 THIS = [sys.executable, "-m", "benchmarks.long_recording"]
 
 
@@ -99,55 +98,44 @@ def measure_steps(minutes: float, profile: Path, *, tables: bool) -> dict[str, C
         return {name: measure(*command) for name, command in steps.items()}
 
 
-def report(minutes: float, folder: Path | None, *, tables: bool) -> list[dict[str, Any]]:
+def report(minutes: float, folder: Path | None, *, tables: bool) -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        training, profile = (
-            Path(scratch).resolve() / "training",
-            Path(scratch).resolve() / "a.profile",
-        )
+        training, profile = (Path(scratch, name).resolve() for name in ("training", "a.profile"))
         measure(*THIS, "--make", training, "--minutes", 0.7)
         measure(*PRODUCT, "train", training, "-o", profile)
         short = measure_steps(minutes / SHORTER, profile, tables=tables)
         long = measure_steps(minutes, profile, tables=tables)
-    return [
-        {
-            "step": step,
-            "short_megabytes": short[step].megabytes,
-            "megabytes": cost.megabytes,
-            "times_real_time": minutes * 60 / cost.cpu_seconds,
-            "growth": cost.cpu_seconds / short[step].cpu_seconds / SHORTER,
-        }
-        for step, cost in long.items()
-    ]
+    for step, cost in long.items():
+        growth = cost.cpu_seconds / short[step].cpu_seconds / SHORTER
+        yield [
+            step,
+            f"{short[step].megabytes:.0f}",
+            f"{cost.megabytes:.0f}",
+            f"{cost.cpu_seconds:.0f}",
+            f"{growth:.2f}",
+            f"under {MEMORY_TARGET} MB and {GROWTH_TARGET}",
+            verdict(cost.megabytes < MEMORY_TARGET and growth < GROWTH_TARGET),
+        ]
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=60.0)
     parser.add_argument("--folder", type=Path, help="for scratch files; by default the system's")
     parser.add_argument("--no-tables", action="store_true", help="leave out the two slowest steps")
-    parser.add_argument("--json", action="store_true")
     parser.add_argument("--make", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--replay", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.make:
         make_bag(args.make, args.minutes)
-        return 0
-    if args.replay:
+    elif args.replay:
         replay(args.replay)
-        return 0
-    rows = report(args.minutes, args.folder, tables=not args.no_tables)
-    if args.json:
-        print(json.dumps(rows))
     else:
-        print(
-            f"| Step | Peak MB, {args.minutes / SHORTER:g} min | Peak MB, {args.minutes:g} min "
-            "| Times real time | CPU time a minute, long over short |\n|---|---|---|---|---|"
-        )
-        for row in rows:
-            print(ROW.format_map(row))
-    return any(row["megabytes"] > MEMORY_TARGET or row["growth"] > GROWTH_TARGET for row in rows)
+        peaks = [f"Peak MB, {minutes:g} min" for minutes in (args.minutes / SHORTER, args.minutes)]
+        times = [f"CPU s, {args.minutes:g} min", "CPU a minute, long over short"]
+        rows = report(args.minutes, args.folder, tables=not args.no_tables)
+        print_table(["Step", *peaks, *times, "Target", "Result"], rows)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

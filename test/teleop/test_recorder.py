@@ -13,6 +13,7 @@ from emg_teleop_msgs.msg import Cue, EmgBlock, ProfileInfo
 from geometry_msgs.msg import TwistStamped
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import Imu
 from std_msgs.msg import Int32
 
 from emg_core.errors import UserError
@@ -80,7 +81,7 @@ def test_it_keeps_its_whole_namespace_its_files_and_the_last_stop(domain, tmp_pa
     setup.write_text("source: myo\n")
     profile.write_bytes(b"loaded while recording")
     options = {"bag": bag, "attachments": [setup], "wait_for_topics": ["emg/raw"]}
-    options["graph_parameters"] = "source: {}"
+    options |= {"graph_parameters": "source: {}", "leave_out": ["camera/*"]}
     with Probe(domain, "/left") as probe, recorder(namespace="/left", **options) as process:
         ready = probe.listen(topics.READY)
         assert probe.listen(STATE).wait_for().data == str(bag)
@@ -95,11 +96,13 @@ def test_it_keeps_its_whole_namespace_its_files_and_the_last_stop(domain, tmp_pa
             emg.publish(block(row))
         others = [
             probe.node.create_publisher(Int32, name, qos_profile_sensor_data)
-            for name in ("battery", "/right/battery")
+            for name in ("camera/count", "battery", "/right/battery")
         ]
         wait_until(
             lambda: [each.publish(Int32(data=7)) for each in others] and stored(bag, "battery")
         )
+        imu = probe.node.create_publisher(Imu, topics.IMU.name, qos_profile_sensor_data)
+        wait_until(lambda: imu.publish(Imu()) or stored(bag, topics.IMU.name))
         twist = probe.publisher(topics.ARM_TWIST, 1)
         # Held still, so that however busy the machine, the stop is sent just after the signal.
         process.send_signal(signal.SIGSTOP)
@@ -113,7 +116,7 @@ def test_it_keeps_its_whole_namespace_its_files_and_the_last_stop(domain, tmp_pa
     assert (recording.layout, recording.segments[0][:3]) == ("ring:8", (100, 4000, "hand_open"))
     found = read_independently(bag)
     assert {"/left/arm/twist", "/diagnostics"} <= found.keys()
-    assert "/right/battery" not in found
+    assert not {"/right/battery", "/left/camera/count"} & found.keys()
     assert found["/left/battery"][1][0].data == 7
     offered = {name: found[name][0].ext.offered_qos_profiles[0] for name in found}
     assert offered["/left/battery"].reliability.name == "BEST_EFFORT"

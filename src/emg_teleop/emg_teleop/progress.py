@@ -15,15 +15,20 @@ class ProgressLine:
     def __init__(self, title: str = "") -> None:
         self._title = title
         self._on_terminal = sys.stderr.isatty()
+        self._shown = False
         self._due = time.monotonic() + QUIET_AT_FIRST
 
     def __call__(self, fraction: float) -> None:
-        self.show(self._title, fraction)
+        if fraction < 1:
+            self.show(self._title, fraction)
+        else:
+            self._erase()
 
     def show(self, task: str, fraction: float) -> None:
         """For work in several stages."""
         if (now := time.monotonic()) >= self._due:
             self._due = now + (TERMINAL_PERIOD if self._on_terminal else LOG_PERIOD)
+            self._shown = True
             end = "\x1b[K\r" if self._on_terminal else "\n"
             print(f"{task}: {fraction:.0%}", end=end, file=sys.stderr, flush=True)
 
@@ -31,5 +36,8 @@ class ProgressLine:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._on_terminal:
+        self._erase()
+
+    def _erase(self) -> None:
+        if self._on_terminal and self._shown:
             print("\x1b[K", end="", file=sys.stderr, flush=True)

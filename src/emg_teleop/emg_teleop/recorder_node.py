@@ -97,7 +97,7 @@ class RecorderNode(TeleopNode[RecorderSettings]):
             raise UserError(
                 f"cannot record: {error.filename or path}: {error.strerror}."
             ) from error
-        self._open, self._failure = (bag, Taps(self, self.get_logger().warning)), ""
+        self._open, self._failure = (bag, Taps(self, self.settings.leave_out)), ""
         self._discover()
         self._state.publish(String(data=str(bag.path)))
 

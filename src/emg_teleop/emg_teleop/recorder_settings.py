@@ -13,6 +13,9 @@ class RecorderSettings:
     attachments: tuple[str, ...] = parameter(
         (), "Files to keep in each bag, such as the set-up, the profile and the mapping."
     )
+    leave_out: tuple[str, ...] = parameter(
+        (), "Topics not to record, with * for any text, such as camera/*."
+    )
     graph_parameters: str = parameter("", "Text to keep in each bag as `parameters.yaml`.")
     end_on_failure: bool = parameter(False, "Exit if recording fails, rather than only report it.")
     wait_for_topics: tuple[str, ...] = parameter(

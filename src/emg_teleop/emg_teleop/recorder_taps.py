@@ -3,7 +3,8 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ class Taps:
     The middleware stamps each message on arrival, so taking it later loses no accuracy.
     """
 
-    def __init__(self, owner: Node, warn: Callable[[str], None]) -> None:
+    def __init__(self, owner: Node, leave_out: Iterable[str]) -> None:
         self._node = rclpy.create_node(
             f"_{owner.get_name()}_taps",
             context=owner.context,
@@ -37,9 +38,12 @@ class Taps:
             start_parameter_services=False,
         )
         self._prefix = owner.get_namespace().rstrip("/") + "/"
-        self._warn = warn
+        self._warn = owner.get_logger().warning
+        self._left_out = [self.resolve(pattern) for pattern in (*LEFT_OUT, *leave_out)]
         self._subscriptions: dict[str, Any] = {}
         self._type_names: dict[str, str] = {}
+        self._settled: set[str] = set()
+        """Topics whose publishers have been seen, and that are subscribed to as well as can be."""
         self._described: dict[str, BagTopic] = {}
         # Subscribing before their publishers exist catches even the first message of these.
         for topic in vars(topics).values():
@@ -55,20 +59,26 @@ class Taps:
         present = dict(self._node.get_topic_names_and_types())
         graphs = (name.removesuffix(topics.READY.name) for name in present if _is_roll_call(name))
         nested = tuple(prefix for prefix in graphs if len(prefix) > len(self._prefix))
-        for name in present.keys() - self._type_names.keys() - set(LEFT_OUT):
+        for name in present.keys() - self._settled:
             if not name.startswith(self._prefix) or name.startswith(nested) or "/_" in name:
                 continue
             if publishers := self._node.get_publishers_info_by_topic(name):
+                self._settled.add(name)
                 offers = [publisher.qos_profile for publisher in publishers]
-                self._subscribe(
-                    name,
-                    publishers[0].topic_type,
-                    all(qos.reliability == ReliabilityPolicy.RELIABLE for qos in offers),
-                    all(qos.durability == DurabilityPolicy.TRANSIENT_LOCAL for qos in offers),
-                )
+                reliable = all(qos.reliability == ReliabilityPolicy.RELIABLE for qos in offers)
+                latched = all(qos.durability == DurabilityPolicy.TRANSIENT_LOCAL for qos in offers)
+                # Someone else's driver may offer one of the known topics as best effort.
+                if early := self._subscriptions.get(name):
+                    needs_latch = early.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+                    if reliable and (latched or not needs_latch):
+                        continue
+                    self._node.destroy_subscription(self._subscriptions.pop(name))
+                type_name = self._type_names.get(name, publishers[0].topic_type)
+                self._subscribe(name, type_name, reliable, latched)
 
     def are_connected(self, names: Iterable[str]) -> bool:
-        subscriptions = (self._subscriptions.get(self.resolve(name)) for name in names)
+        wanted = filter(self._is_wanted, map(self.resolve, names))
+        subscriptions = map(self._subscriptions.get, wanted)
         return all(each and each.get_publisher_count() for each in subscriptions)
 
     def take(self) -> list[StoredMessage]:
@@ -92,7 +102,12 @@ class Taps:
     def close(self) -> None:
         self._node.destroy_node()
 
+    def _is_wanted(self, name: str) -> bool:
+        return not any(fnmatchcase(name, pattern) for pattern in self._left_out)
+
     def _subscribe(self, name: str, type_name: str, reliable: bool, latched: bool) -> None:
+        if not self._is_wanted(name):
+            return
         self._type_names[name] = type_name
         try:
             message_type = topics.interface_type(type_name)

@@ -139,3 +139,14 @@ def test_each_public_set_loads_with_its_name(data, name, part, files, signal, ge
     assert len(levels) == gestures
     if "rest" in levels:
         assert min(levels, key=lambda label: np.median(levels[label])) == "rest"
+
+
+def test_opening_tells_how_far_it_has_come(tmp_path):
+    write_bag(small_recording(), tmp_path / "bag")
+    save(tmp_path / "table.csv")
+    told = []
+    open_recordings([tmp_path], ReadOptions(rate=200, progress=told.append))
+    assert told == sorted(told)
+    assert (told[0], told[-1]) == (0, 1)
+    assert any(0 < fraction < 0.5 for fraction in told)
+    assert any(0.5 < fraction < 1 for fraction in told)

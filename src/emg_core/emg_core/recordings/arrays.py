@@ -223,7 +223,9 @@ def _recording(
                 times = None if time is None else each[time].astype(np.float64)
             except (ValueError, TypeError) as error:
                 raise UserError(f"{path}: its EMG and times must be real numbers.") from error
-            yield Chunk(range(start + 1, start + 1 + len(part)), samples, times, text)
+            yield Chunk(
+                range(start + 1, start + 1 + len(part)), samples, times, text, start / length
+            )
 
     return scan_rows(path, names, columns, chunks, options, row_word="row")
 

@@ -16,7 +16,7 @@ from emg_core.recordings.bag_metadata import BagTopic, StoredMessage
 from emg_core.recordings.cdr import Codec
 from emg_core.recordings.definitions import BUILT_IN, full_definition
 from emg_core.recordings.folders import in_natural_order
-from emg_core.recordings.options import note
+from emg_core.recordings.options import Progress, note
 from emg_core.recordings.outputs import BAG_FILE
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
@@ -45,7 +45,7 @@ class Bag:
 
     def __init__(self, path: Path, *, salvage: bool = False) -> None:
         self.path = path
-        self._salvage = salvage
+        self.salvage = salvage
         if not path.exists():
             raise UserError(f"{path}: no such file or folder.")
         if path.is_dir():
@@ -68,10 +68,15 @@ class Bag:
             if storage.is_cut_short(file):
                 self._accept_damage(file)
 
-    def messages(self, wanted: storage.Wanted = lambda _: True) -> Iterator[StoredMessage]:
+    def messages(
+        self, wanted: storage.Wanted = lambda _: True, progress: Progress = lambda _: None
+    ) -> Iterator[StoredMessage]:
+        size, done = sum(file.stat().st_size for file in self.files), 0
         for file in self.files:
             try:
                 for stored in storage.read_file(file, wanted):
+                    done += len(stored.data)
+                    progress(min(done / size, 0.99))  # compressed storage holds more than its size
                     if stored.data.startswith(_ZSTD_MAGIC):  # no CDR message starts so
                         data = zstandard.decompress(stored.data, storage.LARGEST_RECORD)
                         stored = stored._replace(data=data)
@@ -91,7 +96,7 @@ class Bag:
             ) from error
 
     def _accept_damage(self, file: Path) -> None:
-        if not (self._salvage or self.interrupted):
+        if not (self.salvage or self.interrupted):
             raise UserError(
                 f"{file}: it is cut short or damaged. "
                 "Copy it again, or give --salvage to read it as far as it is sound."
@@ -110,7 +115,7 @@ class Bag:
                 description.pop("relative_file_paths", None)
             description["custom_data"] = dict(description.get("custom_data") or {})
         except (yaml.YAMLError, AttributeError, KeyError, TypeError, ValueError) as error:
-            if self._salvage or not file.is_file():
+            if self.salvage or not file.is_file():
                 return {}
             raise UserError(
                 f"{file}: it is cut short, or not a bag's. Give --salvage to do without it."
@@ -132,7 +137,7 @@ class Bag:
         # Old versions list "bag/bag_0.db3", under a folder name that may since have changed.
         files = [self.path / PurePosixPath(str(name).replace("\\", "/")).name for name in listed]
         missing = [file for file in files if file not in self.files]
-        if missing and not self._salvage:
+        if missing and not self.salvage:
             raise UserError(
                 f"{missing[0]}: this part of the bag is missing. "
                 "Copy the whole folder, or give --salvage to read the other parts."

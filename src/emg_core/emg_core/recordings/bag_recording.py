@@ -16,7 +16,6 @@ from emg_core.recordings.bag_metadata import LAYOUT_KEY, BagTopic, StoredMessage
 from emg_core.recordings.labels import close_segments
 from emg_core.recordings.limits import check_channels, check_rate
 from emg_core.recordings.options import ReadOptions, note
-from emg_core.recordings.storage import Wanted
 from emg_core.recordings.views import BLOCK_ROWS, LazyRecording
 
 EMG_TOPIC, IMU_TOPIC, CUE_TOPIC = "emg/raw", "imu/data", "cue"
@@ -32,7 +31,7 @@ _IMU_VALUES = 11
 
 def read_bag(path: Path, options: ReadOptions) -> Recording:
     bag = Bag(path, salvage=options.salvage)
-    scans, layouts = _scan_bag(bag, options.salvage)
+    scans, layouts = _scan_bag(bag, options)
     topic = _choose_topic(path, list(scans), options.signal)
     scan = scans[topic]
     if scan.problem:
@@ -56,7 +55,7 @@ def read_bag(path: Path, options: ReadOptions) -> Recording:
         layout=str(layout),
         segments=close_segments(starts, scan.timeline.length),
         has_imu=bool(scan.motion),
-        read_blocks=lambda: _blocks(bag, topic, options.salvage),
+        read_blocks=lambda: _blocks(bag, topic),
         read_imu=lambda: _imu_samples(scan.motion),
     )
 
@@ -137,7 +136,7 @@ class _Scan:
             )
 
 
-def _scan_bag(bag: Bag, salvage: bool) -> tuple[dict[str, _Scan], dict[str, dict[int, str]]]:
+def _scan_bag(bag: Bag, options: ReadOptions) -> tuple[dict[str, _Scan], dict[str, dict[int, str]]]:
     """A scan of each EMG topic, and each namespace's layout for each number of channels."""
     scans: dict[str, _Scan] = {}
     layouts: dict[str, dict[int, str]] = {}
@@ -158,7 +157,7 @@ def _scan_bag(bag: Bag, salvage: bool) -> tuple[dict[str, _Scan], dict[str, dict
                 scan.add_imu(message, arrival)
 
     try:
-        for stored, message in _decoded(bag, wanted, salvage):
+        for stored, message in _decoded(bag, bag.messages(wanted, options.progress)):
             name, type_name = stored.topic.name, stored.topic.type_name
             if _is_emg(stored.topic):
                 scan = scans.get(name) or scans.setdefault(name, _Scan(name))
@@ -189,12 +188,12 @@ def _is_emg(topic: BagTopic) -> bool:
     return topic.type_name == definitions.EMG_BLOCK
 
 
-def _decoded(bag: Bag, wanted: Wanted, salvage: bool) -> Iterator[tuple[StoredMessage, Any]]:
-    for stored in bag.messages(wanted):
+def _decoded(bag: Bag, messages: Iterator[StoredMessage]) -> Iterator[tuple[StoredMessage, Any]]:
+    for stored in messages:
         try:
             message = bag.decode(stored)
         except UserError:
-            if not salvage:
+            if not bag.salvage:
                 raise
             note(bag.path, f"damaged messages on {stored.topic.name} are left out.")
             continue
@@ -221,12 +220,12 @@ def _choose_topic(path: Path, topics: list[str], signal: str) -> str:
     return chosen[0] if signal else topics[0]
 
 
-def _blocks(bag: Bag, topic: str, salvage: bool) -> Iterator[Block]:
+def _blocks(bag: Bag, topic: str) -> Iterator[Block]:
     """Messages are gathered into larger blocks, as far as they follow on from each other."""
     timeline = _Timeline()
     gathered: list[Samples] = []
     start = end = 0
-    for _, block in _decoded(bag, lambda stored: stored.name == topic, salvage):
+    for _, block in _decoded(bag, bag.messages(lambda stored: stored.name == topic)):
         samples = block.samples.reshape(-1, block.channels)
         index = timeline.place(block.first_index, len(samples))
         if gathered and (index != end or end - start >= BLOCK_ROWS):

@@ -46,7 +46,8 @@ class _AlwaysEndedFile:
 
     def commit(self, ending: bytes) -> None:
         end = self.tell()
-        data, self._pending = self._pending + ending, bytearray()
+        data, self._pending = self._pending, bytearray()
+        data += ending
         try:
             self._write_at(self._committed, data)
         except OSError:

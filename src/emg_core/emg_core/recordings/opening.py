@@ -55,11 +55,21 @@ def open_recordings(
     from emg_core.recordings import folders, views
 
     given = [Path(path).expanduser() for path in paths]
-    recordings = []
-    for path, fields in folders.find_files(given, options, _READER_OF.keys()):
-        recording = _read(path, options)
-        folders.label_by_name(recording, path, fields, options)
-        recordings.append(views.pick_channels(recording, options.channels))
+    found = folders.find_files(given, options, _READER_OF.keys())
+    recordings: list[Recording] = []
+
+    def progress(fraction: float) -> None:
+        options.progress((len(recordings) + min(fraction, 0.99)) / len(found))
+
+    each_options = dataclasses.replace(options, progress=progress)
+    try:
+        for path, fields in found:
+            progress(0.0)
+            recording = _read(path, each_options)
+            folders.label_by_name(recording, path, fields, options)
+            recordings.append(views.pick_channels(recording, options.channels))
+    finally:
+        options.progress(1.0)
     return views.pick_repetitions(recordings, options.repetitions)
 
 

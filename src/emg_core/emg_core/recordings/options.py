@@ -3,8 +3,8 @@
 import codecs
 import json
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
@@ -16,10 +16,13 @@ SECONDS_PER_UNIT = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 UNITS = ("V", "mV", "uV", "count")
 
+Progress = Callable[[float], None]
+"""Takes the fraction that is done."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each field but `fallback_rate` is the command-line option of the same name."""
+    """Each field but `fallback_rate` and `progress` is the command-line option of the same name."""
 
     rate: float | None = None
     fallback_rate: float | None = None
@@ -40,6 +43,8 @@ class ReadOptions:
     decimal: str = ""
     encoding: str = ""
     salvage: bool = False
+    progress: Progress = field(default=lambda _: None, compare=False, repr=False)
+    """Told how far opening has come, which checks a file from end to end. Its last call has 1."""
 
     def __post_init__(self) -> None:
         if self.rate is not None:
@@ -61,7 +66,8 @@ class ReadOptions:
             ) from None
 
     def to_json(self) -> str:
-        return json.dumps({name: value for name, value in asdict(self).items() if value})
+        given = {name: value for name, value in vars(self).items() if value and name != "progress"}
+        return json.dumps(given)
 
     @classmethod
     def from_json(cls, text: str) -> "ReadOptions":

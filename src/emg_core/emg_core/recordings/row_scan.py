@@ -39,6 +39,8 @@ class Chunk:
     times: NDArray[np.float64] | None
     text: dict[str, NDArray[np.object_]]
     """The cells of each special column but the time."""
+    done: float = 0.0
+    """The fraction of the file that has been read."""
 
 
 def scan_rows(
@@ -62,6 +64,7 @@ def scan_rows(
     scan = _Scan(path, timing, len(columns.channels), row_word)
     for chunk in chain(head, chunks):
         scan.add(chunk)
+        options.progress(chunk.done)
     scan.check_channels_are_signals(names, columns)
     segments = labels.close_segments(scan.starts, scan.length)
     if (

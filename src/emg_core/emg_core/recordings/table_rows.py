@@ -35,7 +35,7 @@ class RowReader:
 
     def chunks(self) -> Iterator[Chunk]:
         with open_text(self._path, self._encoding) as file:
-            line = self._table.skipped_lines + 1
+            line, size = self._table.skipped_lines + 1, self._path.stat().st_size
             for _ in range(self._table.skipped_lines):
                 file.readline()
             while lines := file.readlines(CHUNK_CHARACTERS):
@@ -43,7 +43,7 @@ class RowReader:
                 if text.count('"') % 2:  # a quoted cell goes on in the next line
                     lines += file.readlines(1)
                 chunk = self._plain_chunk(lines, text, line) or self._any_chunk(lines, line)
-                line += len(lines)
+                line, chunk.done = line + len(lines), file.buffer.tell() / size
                 if len(chunk.samples):
                     yield chunk
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from emg_core.atomic_file import check_writable
 from emg_core.recording import Recording, Samples
 from emg_core.recordings.labels import spreadsheet_safe
+from emg_core.recordings.options import Progress
 from emg_core.recordings.outputs import replacing
-from emg_core.recordings.writer import Progress
 
 _ORIENTATION_LASTS = 0.2
 """Seconds for which rows repeat an orientation. After that they leave it empty."""

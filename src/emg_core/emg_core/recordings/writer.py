@@ -2,7 +2,7 @@
 
 import heapq
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Self
@@ -17,13 +17,11 @@ from emg_core.recordings.bag_metadata import LAYOUT_KEY, BagTopic
 from emg_core.recordings.bag_recording import CUE_TOPIC, EMG_TOPIC, IMU_TOPIC
 from emg_core.recordings.bag_writer import BagWriter
 from emg_core.recordings.cdr import Codec
+from emg_core.recordings.options import Progress
 from emg_core.recordings.outputs import check_bag_path, replacing
 
 BLOCK_PERIOD = 0.02
 """Seconds in each message of a converted recording, so that playing it looks like a sensor."""
-
-Progress = Callable[[float], None]
-"""Takes the fraction that is done."""
 
 
 class RecordingWriter:
@@ -161,16 +159,13 @@ def copy_bag(
     bag: Bag, path: Path, *, overwrite: bool = False, progress: Progress = lambda _: None
 ) -> None:
     """Every topic and attachment, into one closed and indexed MCAP file."""
-    size, copied = sum(file.stat().st_size for file in bag.files), 0
     custom_data = {str(key): str(value) for key, value in bag.custom_data.items()}
     with (
         _replacing_bag(path, overwrite) as draft,
         BagWriter(draft, custom_data=custom_data) as writer,
     ):
-        for stored in bag.messages():
+        for stored in bag.messages(progress=progress):
             writer.add_message(*stored)
-            copied += len(stored.data)
-            progress(min(copied / size, 1.0))
         for file in bag.files:
             for name, content in storage.embedded_attachments(file):
                 writer.attach(name, content)

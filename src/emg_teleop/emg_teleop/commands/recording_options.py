@@ -7,6 +7,7 @@ from emg_core.errors import UserError
 from emg_core.recordings.datasets import DATASETS
 from emg_core.recordings.limits import MAX_CHANNELS
 from emg_core.recordings.options import DECIMAL_MARKS, SECONDS_PER_UNIT, UNITS, ReadOptions
+from emg_teleop.progress import ProgressLine
 
 _LONGEST_RANGE = 100_000
 
@@ -31,11 +32,15 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--channels", metavar="LIST", help="read only these channels, from 1, as in 1-8,12")
     add("--signal", metavar="NAME", help="the topic, grid or array to read, if there are several")
-    add("--columns", metavar="LIST", help="name a table's columns, as in 'time,emg*8,skip,label'")
-    add("--time-unit", choices=list(SECONDS_PER_UNIT), help="unit of a table's time column")
+    add("--columns", metavar="LIST", help="name the columns, as in 'time,emg*8,skip,label'")
+    add("--time-unit", choices=list(SECONDS_PER_UNIT), help="unit of the time column")
     add("--decimal", choices=list(DECIMAL_MARKS), help="decimal mark of a table")
     add("--encoding", metavar="NAME", help="code page of a table, such as cp1251")
-    add("--salvage", action="store_true", help="read a damaged bag as far as it is sound")
+    add(
+        "--salvage",
+        action="store_true",
+        help="read a damaged bag or EDF file as far as it is sound",
+    )
 
 
 def read_options(args: argparse.Namespace, fallback_rate: float | None = None) -> ReadOptions:
@@ -60,6 +65,7 @@ def read_options(args: argparse.Namespace, fallback_rate: float | None = None) -
         decimal=args.decimal or "",
         encoding=args.encoding or "",
         salvage=args.salvage,
+        progress=ProgressLine("opening"),
     )
 
 
