@@ -47,12 +47,18 @@ class Feedback(NamedTuple):
     home_failure: str = ""
     """Why it gave up."""
     cannot_home: str = ""
+    cannot_grip: str = ""
     one_frame: bool = False
-    """The tool frame is the base frame, as on a wheelchair."""
+    """The tool frame is the base frame and there is no workspace, as on a wheelchair."""
 
 
 def lost(text: str) -> Feedback:
     return Feedback(Reason("arm_lost", text))
+
+
+def in_fault(text: str) -> Reason:
+    """A fault that `Arm.recover` may clear."""
+    return Reason("arm_fault", text)
 
 
 class Arm(Protocol):

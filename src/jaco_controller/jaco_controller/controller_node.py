@@ -27,7 +27,7 @@ from jaco_controller.settings import ControllerSettings
 TICK = 0.02
 TRIGGER = "std_srvs/srv/Trigger"
 ENDED = Reason("ended", "the controller has ended")
-HINDERED = ("not_homed", "home_failed", "no_pose", "simulated_input")
+HINDERED = ("not_homed", "not_following", "home_failed", "no_pose", "simulated_input")
 
 
 class ControllerNode(TeleopNode[ControllerSettings]):
@@ -65,6 +65,8 @@ class ControllerNode(TeleopNode[ControllerSettings]):
             return Health(WARN, status.reason, values)
         if status.fault:
             return Health(ERROR, status.reason, values)
+        if self._gate.feedback.pose is None and not self._gate.feedback.one_frame:
+            return Health(WARN, "the robot's pose is unknown, so no workspace is kept", values)
         return Health(OK, "enabled" if status.enabled else status.reason, values)
 
     def close(self) -> None:
@@ -128,9 +130,13 @@ class ControllerNode(TeleopNode[ControllerSettings]):
     def _on_enable(self, request: Any, response: Any) -> Any:
         if not request.data:
             return self._on_stop(request, response)
-        if self._gate.feedback.fault:
+        fault = self._gate.feedback.fault
+        self._answer(response, self._gate.enable, "enabled")
+        if fault and response.message == fault.text:
             self._arm.recover()
-        return self._answer(response, self._gate.enable, "enabled")
+            if fault.code == "arm_fault":
+                response.message += "; trying to clear that now, so enable it once more"
+        return response
 
     def _on_stop(self, _: Any, response: Any) -> Any:
         self._gate.stop()

@@ -180,16 +180,19 @@ class Gate:
         limits, pose, before = self._settings.limits, self.feedback.pose, self._motion
         linear = capped(driver.twist.linear, limits.linear_speed)
         angular = capped(driver.twist.angular, limits.angular_speed)
+        gripper, reason = driver.gripper, None
+        if gripper and self.feedback.cannot_grip:
+            gripper, reason = 0.0, Reason("no_gripper", self.feedback.cannot_grip)
         if driver.twist.frame == TOOL_FRAME and not self.feedback.one_frame:
             if pose is None:
-                return Motion(gripper=driver.gripper), NO_POSE
+                return Motion(gripper=gripper), reason or NO_POSE
             linear, angular = rotate(pose.orientation, linear), rotate(pose.orientation, angular)
         linear = ramp(before.linear, linear, limits.linear_acceleration * seconds)
         angular = ramp(before.angular, angular, limits.angular_acceleration * seconds)
-        reason = None
         if pose:
-            linear, reason = self._workspace.braked(linear, pose.position)
-        return Motion(linear, angular, driver.gripper), reason
+            linear, boundary = self._workspace.braked(linear, pose.position)
+            reason = boundary or reason
+        return Motion(linear, angular, gripper), reason
 
     def _status(self, motion: Motion, reason: Reason | None, now: float) -> Status:
         moving = motion != STILL

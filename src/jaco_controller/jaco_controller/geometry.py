@@ -89,6 +89,14 @@ def turn(axis: Vector, angle: float) -> Quaternion:
     return (axis[0] * sine, axis[1] * sine, axis[2] * sine, math.cos(angle / 2))
 
 
+def turn_between(start: Quaternion, end: Quaternion) -> Vector:
+    """The shortest turn, as axis times angle in the frame that both are given in."""
+    x, y, z, w = multiply(end, inverse(start))
+    sine = math.hypot(x, y, z)
+    angle = math.remainder(2 * math.atan2(sine, w), math.tau)
+    return scale((x, y, z), angle / sine) if sine else ZERO
+
+
 def from_fixed_xyz(angles: Sequence[float]) -> Quaternion:
     """Rz Ry Rx: URDF's roll, pitch and yaw, and the angles of a Kortex arm."""
     return multiply(multiply(turn(Z, angles[2]), turn(Y, angles[1])), turn(X, angles[0]))

@@ -1,0 +1,7 @@
+# As twist_mux, for one with `use_stamped: true`.
+topic: /cmd_vel_emg
+type: twist_stamped
+frame_id: base_link
+axes: [x, rz]
+mobile: true
+quiet_at_rest: true

@@ -1,0 +1,43 @@
+"""The moving part of every emulated arm: the simulator, and a note of when it last moved."""
+
+import math
+
+from jaco_controller.arm import STILL, Feedback, Motion
+from jaco_controller.geometry import Vector, rotate
+from jaco_controller.simulator import SimulatedArm
+
+
+class Body:
+    def __init__(self) -> None:
+        self._arm = SimulatedArm()
+        self._clock = 0.0
+        self._home_request = 1
+        self.state: Feedback = self._arm.feedback(self._clock)
+        self.pose = self._arm.pose
+        self.moved_at = -math.inf
+        """The end of the last stretch of time in which the hand or the fingers moved."""
+
+    def from_hand(self, vector: Vector) -> Vector:
+        return rotate(self.pose.orientation, vector)
+
+    def move(self, motion: Motion, start: float, end: float) -> None:
+        if motion == STILL or end <= start:
+            return
+        self._arm.send(motion, self._clock)
+        self._clock += end - start
+        before, self.state = self.state, self._arm.feedback(self._clock)
+        self.pose = self._arm.pose
+        if self.state.joints != before.joints:
+            self.moved_at = end
+
+    def move_home(self, start: float, end: float) -> bool:
+        """Whether it has arrived."""
+        self.move(Motion(home=self._home_request), start, end)
+        arrived = self.state.home_ended == self._home_request
+        self._home_request += arrived
+        return arrived
+
+    def describe(self, now: float) -> str:
+        x, y, z = self.pose.position
+        doing = "moving" if now - self.moved_at < 0.1 else "still"
+        return f"x {x:+.2f} y {y:+.2f} z {z:+.2f} m | grip {self.state.gripper:4.0%} | {doing}"
