@@ -14,6 +14,11 @@ DEFAULT_ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
 }
+# Fast DDS has two names for this, and a file of the user's own wins under either.
+if "FASTDDS_DEFAULT_PROFILES_FILE" not in os.environ:
+    DEFAULT_ENVIRONMENT["FASTRTPS_DEFAULT_PROFILES_FILE"] = os.path.join(
+        os.path.dirname(__file__), "fastdds.xml"
+    )
 
 
 def apply_default_environment() -> None:

@@ -63,6 +63,21 @@ ARM_GRIPPER = Topic(
 )
 ARM_POSE = Topic("arm/pose", "geometry_msgs/msg/PoseStamped", "command", "Pose of the hand.")
 JOINT_STATES = Topic("joint_states", "sensor_msgs/msg/JointState", "command", "Joints and fingers.")
+ARM_WORKSPACE = Topic(
+    "arm/workspace",
+    "std_msgs/msg/String",
+    "latched",
+    "JSON for drawing: the box, the keep-out zone and the arm's joints.",
+)
+RECORDER_STATE = Topic(
+    "recorder/state", "std_msgs/msg/String", "latched", "The open bag; empty when idle."
+)
+STEER = Topic(
+    "synthetic/steer",
+    "std_msgs/msg/String",
+    "command",
+    "JSON that steers the synthetic wearer: gesture, effort, and yaw, pitch and roll in rad.",
+)
 READY = Topic(
     "teleop/ready", "std_msgs/msg/String", "roll_call", "The node's name, once it is connected."
 )
