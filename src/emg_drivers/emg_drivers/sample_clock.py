@@ -26,7 +26,8 @@ class SampleClock:
         self._updated = 0.0
         self._restarted = False
         self._earliest: deque[tuple[float, float]] = deque()
-        self._forget_lateness()
+        self._late_since = self._late_at_first = self._least_late = math.inf
+        self._late_count = 0
 
     @property
     def time(self) -> float:

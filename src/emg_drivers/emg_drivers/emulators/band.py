@@ -13,10 +13,10 @@ from emg_drivers.myo.protocol import EMULATOR_SERIAL
 
 ADDRESS, NEIGHBOUR_ADDRESS = "C0:00:00:00:00:01", "C0:00:00:00:00:02"
 
-BATTERY, INFO, FIRMWARE, COMMAND = 0x11, 0x15, 0x17, 0x19
-IMU, CLASSIFIER, ENVELOPE = 0x1C, 0x23, 0x27
+NAME, BATTERY, INFO, FIRMWARE, COMMAND = 0x03, 0x11, 0x15, 0x17, 0x19
+IMU, MOTION, CLASSIFIER, ENVELOPE = 0x1C, 0x1F, 0x23, 0x27
 EMG = (0x2B, 0x2E, 0x31, 0x34)
-NOTIFYING = (BATTERY, IMU, CLASSIFIER, ENVELOPE, *EMG)
+NOTIFYING = (BATTERY, IMU, MOTION, CLASSIFIER, ENVELOPE, *EMG)
 
 Notification = tuple[int, bytes]
 
@@ -38,6 +38,7 @@ class EmulatedBand:
         self.never_sleep = False
         self.subscribed: set[int] = set()
         self.values = {
+            NAME: b"Myo",
             FIRMWARE: struct.pack("<4H", 1, 5, 1970, 2),
             INFO: EMULATOR_SERIAL + bytes(14),
             BATTERY: bytes([87]),

@@ -24,7 +24,7 @@ BATTERY_SERVICE = STANDARD.format("180f")
 GATT_TABLE = {
     BATTERY_SERVICE: [("2a19", 0x11, "read notify")],
     MYO.format("0001"): [("0101", 0x15, "read"), ("0201", 0x17, "read"), ("0401", 0x19, "write")],
-    MYO.format("0002"): [("0402", 0x1C, "notify")],
+    MYO.format("0002"): [("0402", 0x1C, "notify"), ("0502", 0x1F, "indicate")],
     MYO.format("0003"): [("0103", 0x23, "indicate")],
     MYO.format("0004"): [("0104", 0x27, "notify")],
     MYO.format("0005"): [

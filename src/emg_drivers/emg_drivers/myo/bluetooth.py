@@ -149,6 +149,7 @@ class BluetoothMyo(MyoSource):
         """Optional. BlueZ may claim the characteristic, and offer its value elsewhere."""
         with contextlib.suppress(BleakError, TimeoutError, IndexError):
             async with asyncio.timeout(REPLY_TIMEOUT):
+                percent: int | None
                 if client.services.get_characteristic(protocol.BATTERY.uuid):
                     percent = (await client.read_gatt_char(protocol.BATTERY.uuid))[0]
                 else:

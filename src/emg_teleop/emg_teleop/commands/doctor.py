@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(source="none")
     add = parser.add_argument
     add("--listen", type=duration, default=5.0, metavar="N", help="seconds of signal (default 5)")
-    add("--wait", type=duration, default=15.0, metavar="N", help="seconds to wait for the sensor")
+    add("--wait", type=duration, default=15.0, metavar="N", help="seconds to connect (default 15)")
     add("--no-bluetooth", action="store_true", help="do not scan for Myos")
     add("--udev-rules", action="store_true", help="print the udev rules, and nothing else")
     add("--json", action="store_true", help="print the report as JSON")
