@@ -31,7 +31,10 @@ class WorkspaceSettings:
         0.3, "The hand stays this far from the line between the two, m. 0 is off.", low=0, high=2.0
     )
     deceleration: float = parameter(
-        0.6, "Braking that the arm can be relied on for, m/s².", low=0.05, high=10.0
+        0.3,
+        "Braking before a boundary, m/s². Half the arm's own leaves it room to turn.",
+        low=0.05,
+        high=10.0,
     )
     reaction_time: float = parameter(
         0.1, "Age of the pose plus the delay of a command, s.", low=0.05, high=1.0

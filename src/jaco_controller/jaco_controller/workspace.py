@@ -8,6 +8,7 @@ from jaco_controller.geometry import Vector, add, dot, scale, subtract, vector
 from jaco_controller.settings import WorkspaceSettings
 
 MARGIN = 0.002
+NEGLIGIBLE = 1e-9
 CRAWL = 0.005
 """Slower than this counts as arrived, or the approach would never end. m/s."""
 
@@ -32,13 +33,12 @@ class Workspace:
 
     def braked(self, velocity: Vector, position: Vector) -> tuple[Vector, Reason | None]:
         """Only ever slower, and never along an axis that was not asked for. Leaving is free."""
-        settings = self._settings
+        speed = math.hypot(*velocity)
+        walls = zip(velocity, position, self._settings.low, self._settings.high, strict=True)
         inside = vector(
             [
-                min(max(speed, -self._top_speed(at - low)), self._top_speed(high - at))
-                for speed, at, low, high in zip(
-                    velocity, position, settings.low, settings.high, strict=True
-                )
+                part * self._share(speed, abs(part), high - at if part > 0 else at - low)
+                for part, at, low, high in walls
             ]
         )
         share = self._share_near_wearer(inside, position)
@@ -61,12 +61,15 @@ class Workspace:
         inward = subtract(nearest, position)
         distance = math.hypot(*inward)
         approach = dot(velocity, inward) / distance if distance else 0.0
-        allowed = self._top_speed(distance - self._settings.keep_out_radius)
-        return 1.0 if approach <= allowed else allowed / approach
+        room = distance - self._settings.keep_out_radius
+        return self._share(math.hypot(*velocity), approach, room)
 
-    def _top_speed(self, room: float) -> float:
-        """The speed from which reacting and then braking takes just that distance."""
+    def _share(self, speed: float, approach: float, room: float) -> float:
+        """How much of `speed` lets the hand stop in time, if `approach` of it uses up `room`."""
+        if approach <= NEGLIGIBLE:
+            return 1.0
+        path = max(0.0, room - MARGIN) * speed / approach
         braking = self._settings.deceleration
         lag = braking * self._settings.reaction_time
-        speed = math.sqrt(lag * lag + 2 * braking * max(0.0, room - MARGIN)) - lag
-        return speed if speed > CRAWL else 0.0
+        allowed = math.sqrt(lag * lag + 2 * braking * path) - lag
+        return min(1.0, allowed / speed) if allowed > CRAWL else 0.0
