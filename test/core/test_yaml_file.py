@@ -87,6 +87,7 @@ def test_values_are_typed_as_they_are_meant(load, typed, value):
 def test_text_keys_stay_as_typed(load):
     content = load("repetitions: 0,1\nname-space: no\n", ["repetitions", "name_space"])
     assert content == {"repetitions": "0,1", "name-space": "no"}
+    assert load("labels: {1: no, 2: }\n", ["labels"]) == {"labels": {"1": "no", "2": None}}
 
 
 def test_a_comment_may_be_in_any_code_page(load):

@@ -23,7 +23,6 @@ from emg_core.recordings.writer import write_bag
 from emg_ros import topics
 from emg_ros.convert import flat_samples, to_seconds
 from emg_ros.node import ERROR
-from emg_teleop.recorder_node import STATE
 from emg_teleop.recorder_taps import interface_file
 from support.bags import noise, read_independently, samples_of, small_recording
 from support.probe import Probe
@@ -84,7 +83,7 @@ def test_it_keeps_its_whole_namespace_its_files_and_the_last_stop(domain, tmp_pa
     options |= {"graph_parameters": "source: {}", "leave_out": ["camera/*"]}
     with Probe(domain, "/left") as probe, recorder(namespace="/left", **options) as process:
         ready = probe.listen(topics.READY)
-        assert probe.listen(STATE).wait_for().data == str(bag)
+        assert probe.listen(topics.RECORDER_STATE).wait_for().data == str(bag)
         probe.listen(topics.DIAGNOSTICS).wait_for_new()
         assert not ready
         emg = probe.publisher(topics.EMG, subscribers=1)
@@ -151,7 +150,7 @@ def test_a_full_disk_is_reported_and_ends_the_node_only_if_asked(probe, tmp_path
     bag = tmp_path / "bag"
     with recorder(bag=bag, end_on_failure=end_on_failure) as process:
         emg = probe.publisher(topics.EMG, subscribers=1)
-        health, state = probe.listen(topics.DIAGNOSTICS), probe.listen(STATE)
+        health, state = probe.listen(topics.DIAGNOSTICS), probe.listen(topics.RECORDER_STATE)
         emg.publish(block(0))
         wait_until(lambda: stored(bag, "emg/raw"))
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (100_000, 100_000))
@@ -176,7 +175,7 @@ def test_it_records_on_request_into_a_new_bag_each_time(probe, tmp_path):
         return answer.message
 
     with recorder(folder=tmp_path):
-        assert probe.listen(STATE).wait_for().data == ""
+        assert probe.listen(topics.RECORDER_STATE).wait_for().data == ""
         first = record(True)
         assert record(True) == first
         probe.publisher(topics.EMG, subscribers=1).publish(block(0))

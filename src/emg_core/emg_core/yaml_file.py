@@ -151,14 +151,21 @@ class _Reader:
                 merged = self._value(value)
                 inherited += merged if isinstance(merged, list) else [merged]
                 continue
-            as_typed = key.replace("-", "_") in text_keys and isinstance(value, yaml.ScalarNode)
-            section[key] = (self._plain_text(value) or None) if as_typed else self._value(value)
+            as_typed = key.replace("-", "_") in text_keys
+            section[key] = self._as_typed(value) if as_typed else self._value(value)
             section.lines[key] = key_node.start_mark.line + 1
         for other in inherited:
             if not isinstance(other, Section):
                 raise self._error(node, "'<<' takes a section of 'key: value' lines")
             section.update({key: value for key, value in other.items() if key not in section})
         return section
+
+    def _as_typed(self, node: Any) -> Any:
+        if isinstance(node, yaml.MappingNode):
+            return self._section(node, [str(key.value).replace("-", "_") for key, _ in node.value])
+        if isinstance(node, yaml.ScalarNode):
+            return self._plain_text(node) or None
+        return self._value(node)
 
     def _list(self, node: Any) -> list[Any]:
         source = self._source(node)

@@ -16,11 +16,8 @@ from emg_core.recordings.definitions import PROFILE_INFO
 from emg_ros import topics
 from emg_ros.main import run_node
 from emg_ros.node import ERROR, OK, Health, TeleopNode
-from emg_ros.topics import Topic
 from emg_teleop.recorder_settings import RecorderSettings
 from emg_teleop.recorder_taps import Taps
-
-STATE = Topic("recorder/state", "std_msgs/msg/String", "latched", "The open bag; empty when idle.")
 
 TAKE_PERIOD = 0.1
 DISCOVERY_PERIOD = 0.5
@@ -35,7 +32,7 @@ class RecorderNode(TeleopNode[RecorderSettings]):
         self._open: tuple[BagWriter, Taps] | None = None
         self._failure = ""
         self._heard_at = 0.0
-        self._state = self.advertise(STATE)
+        self._state = self.advertise(topics.RECORDER_STATE)
         self.serve(
             "recorder/record",
             "std_srvs/srv/SetBool",

@@ -2,19 +2,22 @@ import errno
 import os
 import shutil
 import sqlite3
+from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 import zstandard
 from mcap.reader import make_reader
+from mcap.writer import CompressionType
+from mcap.writer import Writer as McapWriter
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from emg_core.errors import UserError
 from emg_core.recording import Segment
 from emg_core.recordings import ReadOptions, definitions, open_recording
-from emg_core.recordings.bag import read_messages
+from emg_core.recordings.bag import Bag, read_messages
 from emg_core.recordings.definitions import EMG_BLOCK
 from emg_core.recordings.writer import RecordingWriter, write_bag
 from support.bags import (
@@ -118,6 +121,41 @@ def test_any_storage_is_read_under_a_namespace(tmp_path, storage, mode):
     recording = open_recording(foreign_bag(tmp_path / "bag", storage, mode, ["/left/emg/raw"]))
     assert indexes_of(recording) == list(range(400))
     np.testing.assert_array_equal(samples_of(recording), SAMPLES)
+
+
+@pytest.mark.parametrize("preset", [{"use_chunking": False}, {"compression": CompressionType.LZ4}])
+def test_rosbag2s_other_mcap_presets_are_read_whole_or_cut_short(bag, tmp_path, preset):
+    path = tmp_path / "other.mcap"
+    blocks = [stored for stored in Bag(bag).messages() if stored.topic.type_name == EMG_BLOCK]
+    with path.open("wb") as file:
+        writer = McapWriter(file, chunk_size=1000, **preset)
+        writer.start("ros2")
+        schema = writer.register_schema(EMG_BLOCK, "ros2msg", blocks[0].topic.definition.encode())
+        channel = writer.register_channel("/emg/raw", "cdr", schema)
+        for stored in blocks:
+            writer.add_message(channel, stored.log_time, stored.data, stored.publish_time)
+        writer.finish()
+    np.testing.assert_array_equal(samples_of(open_recording(path)), SAMPLES)
+    os.truncate(path, path.stat().st_size // 2)
+    saved = samples_of(open_recording(path, ReadOptions(salvage=True)))
+    assert len(saved) > 100
+    np.testing.assert_array_equal(saved, SAMPLES[: len(saved)])
+
+
+def test_the_kept_format_1_bag_reads_as_when_it_was_written():
+    recording = open_recording(Path(__file__).parents[2] / "fixtures/format-1/bag")
+    assert (recording.rate, recording.unit, recording.layout) == (200, "count", "ring:8")
+    assert indexes_of(recording) == [*range(600), *range(620, 1400)]
+    samples = samples_of(recording)
+    assert samples[0].tolist() == [2, -2, 2, -5, -3, 1, -3, -2]
+    assert np.abs(samples).sum(axis=0).tolist()[::2] == [10328, 9042, 13027, 10217]
+    assert [segment[:2] for segment in recording.segments] == [
+        (start, start + 170) for start in range(30, 1400, 200)
+    ]
+    assert recording.segments[1][2:] == ("hand_close", 1, "moderate")
+    imu = list(recording.imu())
+    assert [sample.time for sample in imu] == pytest.approx(np.arange(14) / 2, abs=1e-6)
+    assert imu[4].orientation == pytest.approx((0, 0, np.sin(0.1), np.cos(0.1)))
 
 
 def test_a_split_bag_is_read_in_order_and_a_missing_part_is_noticed(tmp_path):

@@ -34,7 +34,7 @@ NAMES = {
 }
 LARGEST_IN_MEMORY = 1 << 26
 """Bytes. A larger array of an .npz is unpacked to a temporary file."""
-_CHUNK_VALUES = 1 << 20
+CHUNK_VALUES = 1 << 20
 _UNREADABLE = (ValueError, EOFError, zipfile.BadZipFile, zlib.error)
 
 Array = NDArray[Any]
@@ -206,7 +206,7 @@ def _recording(
     head = [list(row) for row in zip(*map(_as_text, slab(0, HEAD_LINES)[1]), strict=True)]
     columns = assign_columns(path, TableFormat(names, head, header=names), options)
     in_matrix = max(columns.channels) < width
-    step = _CHUNK_VALUES // len(names)
+    step = CHUNK_VALUES // len(names)
 
     def chunks() -> Iterator[Chunk]:
         for start in range(0, length, step):

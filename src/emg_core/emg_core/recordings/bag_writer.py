@@ -21,7 +21,7 @@ from emg_core.recordings.outputs import ATTACHMENTS, check_bag_path
 COMMIT_PERIOD = 0.4
 """Seconds of messages, at most, that are lost if the process is killed."""
 _METADATA_PERIOD = 5.0
-_COMMIT_BYTES = 1 << 21
+COMMIT_BYTES = 1 << 21
 # The end of an MCAP file that has no index.
 _ENDING = struct.pack("<BQIBQQQI", Opcode.DATA_END, 4, 0, Opcode.FOOTER, 20, 0, 0, 0) + MCAP0_MAGIC
 
@@ -106,7 +106,7 @@ class BagWriter:
         self._committed_at = self._described_at = -_METADATA_PERIOD
         self._file = _AlwaysEndedFile(path / self._file_name)
         stream: Any = self._file
-        self._mcap = Writer(stream, chunk_size=2 * _COMMIT_BYTES, compression=CompressionType.NONE)
+        self._mcap = Writer(stream, chunk_size=2 * COMMIT_BYTES, compression=CompressionType.NONE)
         self._mcap.start(profile="ros2", library="emg-teleop")
         self._embed_description()
         self.commit()
@@ -124,7 +124,7 @@ class BagWriter:
         self._mcap.add_message(self._topics[topic.name][1], log_time, data, publish_time)
         self._counts[topic.name] += 1
         self._pending_bytes += len(data)
-        if self._pending_bytes >= _COMMIT_BYTES:
+        if self._pending_bytes >= COMMIT_BYTES:
             self.commit()
 
     def attach(self, name: str, content: bytes) -> None:

@@ -48,10 +48,10 @@ def clean_level(text: str, where: str) -> str:
 
 
 def clean_repetition(text: str, where: str) -> int:
-    number = clean_label(text) or "0"
-    if not re.fullmatch(r"[0-9]{1,9}", number):
+    number = re.fullmatch(r"(?:r|rep|t|trial)?_?([0-9]{1,9})", clean_label(text) or "0")
+    if not number:
         raise UserError(f"{where}: the repetition must be a whole number from 0, not '{text}'.")
-    return int(number)
+    return int(number[1])
 
 
 def spreadsheet_safe(text: str) -> str:

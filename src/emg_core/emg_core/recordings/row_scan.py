@@ -66,6 +66,9 @@ def scan_rows(
         scan.add(chunk)
         options.progress(chunk.done)
     scan.check_channels_are_signals(names, columns)
+    if scan.gaps:
+        seconds = sum(lost for _, lost in scan.gaps) / timing.rate
+        note(path, f"its times leave gaps of {seconds:.4g} s in all, first at {scan.first_gap}.")
     segments = labels.close_segments(scan.starts, scan.length)
     if (
         segments
@@ -120,6 +123,7 @@ class _Scan:
         self._path, self._timing, self._row_word = path, timing, row_word
         self.length = 0
         self.gaps: list[tuple[int, int]] = []
+        self.first_gap = ""
         self.starts: list[Segment] = []
         self.orientations = array("d")
         self.kept: list[Samples] = []
@@ -136,6 +140,8 @@ class _Scan:
         indexes = self.length + np.arange(len(samples))
         if chunk.times is not None:
             lost = self._timing.missing_samples(chunk.times, self._last_time)
+            if not self.gaps and lost.any():
+                self.first_gap = f"{self._row_word} {chunk.lines[int(np.flatnonzero(lost)[0])]}"
             self.gaps += [(self._rows + int(row), int(lost[row])) for row in np.flatnonzero(lost)]
             indexes += np.cumsum(lost)
             self._last_time = chunk.times[-1]

@@ -46,7 +46,11 @@ class Timing:
                     resolution = max(resolution, float(np.spacing(np.float32(times.max()))))
             if not math.isclose(period / resolution, round(period / resolution), rel_tol=1e-6):
                 longest = max(longest, period + 1.01 * resolution)
-        gaps = np.where(steps > longest, steps, 0.0) * self.seconds_per_unit
+        # One wrong time makes a step that its neighbour takes back. A restart goes back further.
+        before, after = np.r_[0.0, steps[:-1]], np.r_[steps[1:], 0.0]
+        undone = [(other < 0) & (np.abs(steps + other) < 2 * longest) for other in (before, after)]
+        is_gap = (steps > longest) & ~undone[0] & ~undone[1]
+        gaps = np.where(is_gap, steps, 0.0) * self.seconds_per_unit
         return np.clip(np.rint(gaps * self.rate) - 1, 0, 2**40).astype(np.int64)
 
 
