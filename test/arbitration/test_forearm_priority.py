@@ -163,3 +163,11 @@ def test_a_real_myo_is_never_taken_for_frozen(data):
             sample = ImuInput(wearer.now, tuple(row["orientation"]), tuple(row["acceleration"]))
             wearer.arbiter.on_imu(sample, wearer.now)
             assert not wearer.step(imu=False).fault
+
+
+@pytest.mark.parametrize("angle", [4, 8, 11.5])
+def test_a_long_pause_inside_the_dead_zone_does_not_drag_neutral_along(angle):
+    wearer = Wearer()
+    for step in range(1, 4):  # leaning a little further would otherwise add up
+        wearer.do(seconds=20, left=min(11.5, angle + step - 1))
+    assert not any(any(intent.twist) for intent in wearer.do(seconds=2, left=-1))

@@ -13,6 +13,7 @@ STEEPEST_NEUTRAL = math.radians(60)
 # Yaw and roll lose their meaning as the forearm nears the vertical.
 STEEPEST = math.radians(78)
 CLEARLY_RAISED = math.radians(15)
+DRIFT_PERIOD = 1.0
 
 
 def wrap(angle: float) -> float:
@@ -52,6 +53,7 @@ class Forearm:
         self._neutral: Triple | None = None
         self._attitude: Triple | None = None
         self._updated = 0.0
+        self._checkpoint: tuple[float, float] | None = None
 
     def update(self, orientation: Quaternion, now: float) -> None:
         self._attitude = attitude(orientation)
@@ -63,10 +65,11 @@ class Forearm:
         self.angles = (yaw, pitch * self._direction, roll * self._direction * self._handedness)
         self.deflections = [self._deflection(axis) for axis in range(3)]
         self.doubt = self._doubt(self._attitude[1])
-        if not self.deflections[0] and not self.doubt:
-            most = math.radians(self._settings.yaw_drift) * elapsed
+        if self.deflections[0] or self.doubt:
+            self._checkpoint = None
+        else:
             heading, *others = self._neutral
-            self._neutral = (wrap(heading + max(-most, min(most, yaw))), others[0], others[1])
+            self._neutral = (wrap(heading + self._drift(yaw, now, elapsed)), others[0], others[1])
 
     def recenter(self) -> str:
         """Take the present attitude as neutral, or say why not."""
@@ -86,6 +89,22 @@ class Forearm:
             self._direction = -self._direction
             self.angles = (self.angles[0], -self.angles[1], -self.angles[2])
         return "toward_wrist" if self._direction > 0 else "toward_elbow"
+
+    def _drift(self, yaw: float, now: float, elapsed: float) -> float:
+        """How far neutral follows a yaw that is inside the dead zone.
+
+        Were it to follow every such yaw, a pause at the edge would drag it there, and the arm
+        would move once the forearm was back where it belongs.
+        """
+        fastest = math.radians(self._settings.yaw_drift)
+        if abs(yaw) < self.dead_zones[0] / 2:
+            self._checkpoint = None
+            return max(-fastest * elapsed, min(fastest * elapsed, yaw))
+        since, before = self._checkpoint = self._checkpoint or (now, yaw)
+        if now - since < DRIFT_PERIOD:
+            return 0.0
+        self._checkpoint = None
+        return yaw - before if abs(yaw - before) < fastest * DRIFT_PERIOD else 0.0
 
     def _deflection(self, axis: int) -> float:
         angle, edge = self.angles[axis], self.dead_zones[axis]

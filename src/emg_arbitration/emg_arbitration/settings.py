@@ -27,7 +27,7 @@ class ForearmSettings:
         45.0, "Angle beyond that of top speed at which motion stops, deg.", low=5.0, high=180.0
     )
     yaw_drift: float = parameter(
-        1.0, "How fast neutral follows yaw inside the dead zone, deg/s.", low=0.0, high=5.0
+        1.0, "Fastest yaw that is taken for the IMU's drift, deg/s.", low=0.0, high=5.0
     )
     settle: float = parameter(
         0.15, "Gestures stay outranked this long after the forearm returns, s.", low=0.0, high=2.0
