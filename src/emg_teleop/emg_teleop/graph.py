@@ -47,10 +47,8 @@ class NodeSpec:
     parameters: Mapping[str, Any]
 
     def write_parameters(self, folder: Path) -> Path:
-        """As JSON, which is YAML in which text stays text whatever it looks like."""
         path = folder / f"{self.kind.name}.yaml"
-        content = {"/**": {"ros__parameters": dict(self.parameters)}}
-        path.write_text(json.dumps(content, ensure_ascii=False, indent=1), encoding="utf-8")
+        path.write_text(_parameter_file({"": self.parameters}), encoding="utf-8")
         return path
 
 
@@ -83,6 +81,9 @@ def describe(options: GraphOptions) -> Graph:
     if "recorder" in names:
         used = (options.setup_file, options.profile, values.get("arbiter", {}).get("mapping"))
         values["recorder"].setdefault("attachments", [str(path) for path in used if path])
+        values["recorder"]["graph_parameters"] = _parameter_file(
+            {name: values[name] for name in names if name != "recorder"}
+        )
     nodes = {name: NodeSpec(NODES[name], values[name]) for name in names}
     return Graph(nodes, namespace)
 
@@ -134,11 +135,21 @@ def _from_options(name: str, options: GraphOptions, names: Sequence[str]) -> dic
         "recorder": {
             "bag": options.bag,
             "overwrite": options.overwrite,
+            "end_on_failure": "controller" not in names,
             "wait_for_topics": [topic.name for node, topic in recorded.items() if node in names],
         },
         "console": {} if options.console is None else {"port": options.console},
     }
     return {key: value for key, value in values.get(name, {}).items() if value not in ("", [])}
+
+
+def _parameter_file(parameters: Parameters) -> str:
+    """As JSON, which is YAML in which text stays text whatever it looks like."""
+    content = {
+        f"/**/{node}".rstrip("/"): {"ros__parameters": dict(values)}
+        for node, values in parameters.items()
+    }
+    return json.dumps(content, ensure_ascii=False, indent=1)
 
 
 def _settings(name: str, values: Mapping[str, Any]) -> Any:
