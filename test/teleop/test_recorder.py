@@ -174,7 +174,7 @@ def test_it_records_on_request_into_a_new_bag_each_time(probe, tmp_path):
         assert answer.success
         return answer.message
 
-    with recorder(folder=tmp_path):
+    with recorder(folder=tmp_path, layout="ring:8"):
         assert probe.listen(topics.RECORDER_STATE).wait_for().data == ""
         first = record(True)
         assert record(True) == first
@@ -183,7 +183,7 @@ def test_it_records_on_request_into_a_new_bag_each_time(probe, tmp_path):
         assert record(False) == first
         assert record(True) != first
     assert Path(first).parent == tmp_path
-    assert open_recording(first).length == 20
+    assert (open_recording(first).length, open_recording(first).layout) == (20, "ring:8")
 
 
 def test_it_refuses_to_overwrite_a_bag(domain, tmp_path):

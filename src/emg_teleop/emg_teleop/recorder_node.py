@@ -11,6 +11,7 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
 from emg_core.errors import UserError
+from emg_core.recordings.bag_metadata import LAYOUT_KEY
 from emg_core.recordings.bag_writer import BagWriter
 from emg_core.recordings.definitions import PROFILE_INFO
 from emg_ros import topics
@@ -87,7 +88,8 @@ class RecorderNode(TeleopNode[RecorderSettings]):
             files = {Path(name): Path(name).read_bytes() for name in self.settings.attachments}
             if self.settings.graph_parameters:
                 files[Path("parameters.yaml")] = self.settings.graph_parameters.encode()
-            bag = BagWriter(path.expanduser().absolute(), overwrite=overwrite)
+            about = {LAYOUT_KEY: self.settings.layout}
+            bag = BagWriter(path.expanduser().absolute(), overwrite=overwrite, custom_data=about)
             for file, content in files.items():
                 bag.attach(file.name, content)
         except OSError as error:

@@ -13,6 +13,7 @@ class RecorderSettings:
     attachments: tuple[str, ...] = parameter(
         (), "Files to keep in each bag, such as the set-up, the profile and the mapping."
     )
+    layout: str = parameter("", "The electrodes' layout, kept in each bag for `train`.")
     leave_out: tuple[str, ...] = parameter(
         (), "Topics not to record, with * for any text, such as camera/*."
     )
