@@ -47,6 +47,7 @@ class Console:
             "hold": self._hold,
             "reach": self._reach,
             "end_practice": self._end_practice,
+            "dismiss_practice": self._dismiss_practice,
             "steer": self._steer,
         }
 
@@ -124,6 +125,9 @@ class Console:
 
     async def _end_practice(self, _: Arguments) -> None:
         self._practice.end(self._feeds, "Ended early.")
+
+    async def _dismiss_practice(self, _: Arguments) -> None:
+        self._practice.dismiss()
 
     async def _steer(self, given: Arguments) -> None:
         angles = {name: given.number(name, -math.pi, math.pi) for name in ("yaw", "pitch", "roll")}

@@ -22,19 +22,18 @@ class Practice:
     def __init__(self, announcer: Announcer) -> None:
         self._announcer = announcer
         self._test: HoldingTest | ReachingTest | None = None
-        self._serial = 0
         self._cued = ""
         self._inhibited_at: float | None = None
 
     def view(self) -> dict[str, Any] | None:
-        return self._test and self._test.view() | {"serial": self._serial}
+        return self._test and self._test.view()
 
     def start_holding(self, feeds: Feeds, trials: int, seconds: float, now: float) -> None:
         self._check_free(feeds)
         labels = (feeds.sections["profile"] or {}).get("labels")
         if not labels:
             raise UserError("there is no profile yet. Calibrate first.")
-        self._start(HoldingTest(labels, trials, seconds, now))
+        self._test = HoldingTest(labels, trials, seconds, now)
 
     def start_reaching(self, feeds: Feeds) -> None:
         self._check_free(feeds)
@@ -45,7 +44,7 @@ class Practice:
             raise UserError("the arm has not said where it is yet. Try again.")
         if not (targets := course(workspace)):
             raise UserError("the workspace is too small for any of the targets.")
-        self._start(ReachingTest(targets, hand))
+        self._test = ReachingTest(targets, hand)
 
     def update(self, feeds: Feeds, now: float) -> None:
         test, state = self._test, feeds.sections["state"]
@@ -64,13 +63,14 @@ class Practice:
             self._test.end(why)
         self._announce(feeds, 0.0)
 
+    def dismiss(self) -> None:
+        """Forget the last result."""
+        if self._test and not self._test.is_running:
+            self._test = None
+
     def _check_free(self, feeds: Feeds) -> None:
         if feeds.is_calibrating or (self._test and self._test.is_running):
             raise UserError("a calibration or a test is under way. End it first.")
-
-    def _start(self, test: HoldingTest | ReachingTest) -> None:
-        self._test = test
-        self._serial += 1
 
     def _announce(self, feeds: Feeds, now: float) -> None:
         holding = self._test if isinstance(self._test, HoldingTest) else None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emg_core.activity import activity_maps
+from emg_core.arrays import TINY
 from emg_core.errors import UserError
 from emg_core.filters import usable
 from emg_core.layout import Layout, parse_layout
@@ -29,14 +30,12 @@ class _Range:
         self._recent: deque[tuple[float, float]] = deque()
 
     def follow(self, level: float, now: float) -> float:
-        if level > 0:
+        if level > TINY:
             self._recent.append((now, level))
         while self._recent and now - self._recent[0][0] > SCALE_SECONDS:
             self._recent.popleft()
         levels = [each for _, each in self._recent] or [1.0]
-        # A steady contraction is also its own quietest moment, and must not shrink to nothing.
-        is_steady = max(levels) < 2 * min(levels)
-        return max(max(levels), QUIET_FACTOR * min(levels) if is_steady else 0.0)
+        return max(max(levels), QUIET_FACTOR * min(levels))
 
 
 class SignalView:

@@ -145,6 +145,8 @@ class CalibratorNode(TeleopNode[CalibratorSettings]):
             return
         for state in self._inbox.take(topics.TELEOP_STATE):
             self._arm_enabled = state.enabled
+            if state.reason != INHIBIT_REASON:  # another publisher may have had the last word
+                self._inhibit.publish(String(data=INHIBIT_REASON))
         now = time.monotonic()
         for block in self._inbox.take(topics.EMG):
             try:

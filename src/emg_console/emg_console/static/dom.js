@@ -5,7 +5,8 @@ const SVG = "http://www.w3.org/2000/svg";
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
+    else if (value !== false && value != null)
+      element.setAttribute(name, value === true ? "" : value);
   }
   element.append(...present(children));
   return element;
@@ -88,7 +89,11 @@ export function meter(label) {
 
 /** Shows one of several panels, and hands it the focus if the one that had it goes. */
 export function panels(parts) {
-  const element = html("div.panels", { tabindex: -1 }, Object.values(parts).map((part) => part.element));
+  const element = html(
+    "div.panels",
+    { tabindex: -1 },
+    Object.values(parts).map((part) => part.element),
+  );
   const choose = onChange((chosen) => {
     const hadFocus = element.contains(document.activeElement);
     for (const [name, part] of Object.entries(parts)) show(part.element, name === chosen);

@@ -3,7 +3,8 @@
 export const spoken = (name) => name.replaceAll("_", " ");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const titled = (name) => capital(spoken(name));
-export const sentence = (text) => (text && !/[.!?]$/.test(text) ? `${capital(text)}.` : capital(text));
+export const sentence = (text) =>
+  text && !/[.!?]$/.test(text) ? `${capital(text)}.` : capital(text);
 export const percent = (share) => (share == null ? "–" : `${Math.round(100 * share)}%`);
 export const listed = (names) => new Intl.ListFormat("en-GB").format(names);
 export const fileName = (path) => path.split("/").pop();

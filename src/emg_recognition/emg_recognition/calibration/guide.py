@@ -10,9 +10,9 @@ import numpy as np
 from emg_core.arrays import TINY, Floats
 from emg_core.recording import REST, Samples, Segment
 from emg_recognition.calibration import protocol as protocols
+from emg_recognition.calibration.contact import judge
 from emg_recognition.calibration.onset import envelope, find_onset, frame_length, steady_pattern
 from emg_recognition.calibration.protocol import CHECK_SECONDS, MAXIMUM, MODERATE, Step
-from emg_recognition.calibration.signal_quality import judge
 
 STARTING, CHECK, PREPARE, HOLD = "starting", "check", "prepare", "hold"
 PAUSED, TRAINING = "paused", "training"
@@ -195,7 +195,11 @@ class Guide:
             self.interrupt(quality.note)
             return
         step, level, frames = self._step, self._level, envelope(samples, self._rate)
-        onset, pattern = find_onset(self._before, frames), steady_pattern(frames)
+        # A wearer who is still letting go of the last gesture passes through rest on the way.
+        earlier = [np.median(self._before, axis=0)] if len(self._before) else []
+        if step.gesture != REST and self._resting is not None:
+            earlier.append(self._resting)
+        onset, pattern = find_onset(earlier, frames), steady_pattern(frames)
         latest = int(LATEST_ONSET * len(frames))
         # One more try, and no more: a weak gesture must not trap a wearer who cannot press a key.
         complaint = self._complaint(step.gesture, pattern, onset > latest)

@@ -1,5 +1,7 @@
 """Finds where a gesture really began, so that reaction time is not trained on."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from emg_core.arrays import TINY, Floats
@@ -30,21 +32,25 @@ def steady_pattern(frames: Floats) -> Floats:
     return np.median(frames[-max(1, round(STEADY_SHARE * len(frames))) :], axis=0)
 
 
-def find_onset(before: Floats, frames: Floats) -> int:
-    """The first of `frames` that belongs with their end, rather than with those `before` the cue.
+def find_onset(earlier: Sequence[Floats], frames: Floats) -> int:
+    """The first of `frames` that belongs with their end, rather than with an `earlier` pattern.
 
     It compares patterns and not only strength, so it also finds where a wearer let go, or
     changed from one gesture to another.
     """
-    if not len(before) or not len(frames):
+    if not len(frames):
         return 0
-    old, new = np.median(before, axis=0), steady_pattern(frames)
-    # Square roots even out the scatter of weak and strong channels.
-    from_old, from_new = (
-        np.square(np.sqrt(frames) - np.sqrt(pattern)).sum(axis=1) for pattern in (old, new)
-    )
-    change = np.square(np.sqrt(new) - np.sqrt(old)).sum()
-    if change <= np.median(from_new) + TINY:  # lost in the scatter: it was there from the start
+    new = steady_pattern(frames)
+    from_new = _distance(frames, new)
+    # A pattern that is lost in the scatter of the new one tells nothing.
+    distinct = [old for old in earlier if _distance(old, new) > np.median(from_new) + TINY]
+    if not distinct:
         return 0
+    from_old = np.min([_distance(frames, old) for old in distinct], axis=0)
     cost = np.concatenate([[0.0], np.cumsum(from_old - from_new)])
     return int(cost[:-1].argmin())
+
+
+def _distance(patterns: Floats, other: Floats) -> Floats:
+    """Square roots even out the scatter of weak and strong channels."""
+    return np.square(np.sqrt(patterns) - np.sqrt(other)).sum(axis=-1)

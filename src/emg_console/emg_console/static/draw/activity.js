@@ -5,7 +5,13 @@ import { between } from "./geometry.js";
 import { Surface } from "./surface.js";
 
 // Ever lighter, so that it reads without colour vision.
-const RAMP = [[17, 26, 56], [37, 76, 190], [20, 160, 190], [140, 220, 130], [255, 245, 150]];
+const RAMP = [
+  [17, 26, 56],
+  [37, 76, 190],
+  [20, 160, 190],
+  [140, 220, 130],
+  [255, 245, 150],
+];
 const SHADES = Array.from({ length: 101 }, (_, value) => {
   const place = Math.min(value / 25, 3.999);
   return `rgb(${between(RAMP[Math.floor(place)], RAMP[Math.floor(place) + 1], place % 1).map(Math.round)})`;
@@ -42,7 +48,8 @@ function drawBars(surface, values, numbers) {
     context.fillRect((index + 0.1) * step, 0, step * 0.8, height);
     context.fillStyle = FILL;
     context.fillRect((index + 0.1) * step, height, step * 0.8, (-height * value) / 100);
-    if (index % Math.ceil(24 / step) === 0) surface.text(numbers[index], Math.max(5, (index + 0.5) * step), height + 10, { size: 11 });
+    if (index % Math.ceil(24 / step) === 0)
+      surface.text(numbers[index], Math.max(5, (index + 0.5) * step), height + 10, { size: 11 });
   });
 }
 
@@ -57,7 +64,9 @@ function drawCentre(context, x, y) {
 function drawMaps(surface, maps) {
   const { context } = surface;
   const [slot, room] = [surface.width / maps.length, surface.height - 20];
-  const cell = Math.min(...maps.map(({ values }) => Math.min((slot - 10) / values[0].length, room / values.length)));
+  const cell = Math.min(
+    ...maps.map(({ values }) => Math.min((slot - 10) / values[0].length, room / values.length)),
+  );
   maps.forEach(({ name, values, centres }, index) => {
     const left = slot * (index + 0.5) - (cell * values[0].length) / 2;
     const top = (room - cell * values.length) / 2;
@@ -68,8 +77,14 @@ function drawMaps(surface, maps) {
         context.fillRect(x(column), y(row), x(column + 1) - x(column), y(row + 1) - y(row));
       }),
     );
-    for (const [row, column] of centres) drawCentre(context, left + (column + 0.5) * cell, top + (row + 0.5) * cell);
-    surface.text(capital(name), slot * (index + 0.5), (room + cell * maps[0].values.length) / 2 + 12, { size: 11 });
+    for (const [row, column] of centres)
+      drawCentre(context, left + (column + 0.5) * cell, top + (row + 0.5) * cell);
+    surface.text(
+      capital(name),
+      slot * (index + 0.5),
+      (room + cell * maps[0].values.length) / 2 + 12,
+      { size: 11 },
+    );
   });
 }
 

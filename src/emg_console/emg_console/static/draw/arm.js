@@ -12,6 +12,8 @@ const ZONE = { light: "#f59e0b05", body: "#f59e0b0c", dark: "#f59e0b22", edge: "
 const TARGET = { light: "#bbf7d0aa", body: "#22c55e88", dark: "#15803dbb", edge: "#14532d" };
 const [INK, MOTION] = ["#4b5870", "#c2410c"];
 
+const closed = (points) => [...points, points[0]];
+
 function steps(low, high) {
   const step = 0.15 * Math.ceil((high - low) / 3);
   const first = Math.ceil(low / step);
@@ -19,48 +21,98 @@ function steps(low, high) {
 }
 
 function drawWorkspace(scene, { low, high }) {
-  const level = (z) => [[low[0], low[1], z], [high[0], low[1], z], [high[0], high[1], z], [low[0], high[1], z], [low[0], low[1], z]];
+  const level = (z) =>
+    closed([
+      [low[0], low[1], z],
+      [high[0], low[1], z],
+      [high[0], high[1], z],
+      [low[0], high[1], z],
+    ]);
   const ground = Math.min(0, low[2]);
   const [floor, ceiling] = [level(ground), level(high[2])];
   scene.polygon(floor, "#ffffffcc");
   const grid = [
-    ...steps(low[0], high[0]).map((x) => [[x, low[1], ground], [x, high[1], ground]]),
-    ...steps(low[1], high[1]).map((y) => [[low[0], y, ground], [high[0], y, ground]]),
+    ...steps(low[0], high[0]).map((x) => [
+      [x, low[1], ground],
+      [x, high[1], ground],
+    ]),
+    ...steps(low[1], high[1]).map((y) => [
+      [low[0], y, ground],
+      [high[0], y, ground],
+    ]),
   ];
   scene.lines(grid, "#dbe2ed");
   scene.lines([floor], "#93a1b8", 1.5);
-  scene.lines([ceiling, ...floor.slice(1).map((corner, i) => [corner, ceiling[i + 1]])], "#a5b1c5", 1, [4, 5]);
+  scene.lines(
+    [ceiling, ...floor.slice(1).map((corner, i) => [corner, ceiling[i + 1]])],
+    "#a5b1c5",
+    1,
+    [4, 5],
+  );
 }
 
 function drawAxes(scene) {
-  for (const [axis, name] of [[X, "+x"], [Y, "+y"]]) {
+  for (const [axis, name] of [
+    [X, "+x"],
+    [Y, "+y"],
+  ]) {
     scene.arrow(scale(axis, 0.08), scale(axis, 0.22), INK, 1.6);
     scene.label(scale(axis, 0.27), name, { weight: 600 });
   }
 }
 
 function addWearer(scene, { from, to, radius }) {
-  const up = (share, across = 0, ahead = 0) => add(between(from, to, share), [across * radius, -ahead * radius, 0]);
+  const up = (share, across = 0, ahead = 0) =>
+    add(between(from, to, share), [across * radius, -ahead * radius, 0]);
   scene.polygon(circle([from[0], from[1], 0], Z, radius), "#f59e0b1c");
-  const chest = [[0, 0.42], [0.04, 0.46], [0.3, 0.42], [0.62, 0.54], [0.7, 0.5], [0.76, 0.2]];
-  const torso = chest.flatMap(([share, width]) => circle([0, 0, 0], Z, width).map(([x, y]) => up(share, x, 0.62 * y)));
+  const chest = [
+    [0, 0.42],
+    [0.04, 0.46],
+    [0.3, 0.42],
+    [0.62, 0.54],
+    [0.7, 0.5],
+    [0.76, 0.2],
+  ];
+  const torso = chest.flatMap(([share, width]) =>
+    circle([0, 0, 0], Z, width).map(([x, y]) => up(share, x, 0.62 * y)),
+  );
   scene.shell(torso, up(0), up(0.76), radius * 0.5, PERSON);
   for (const side of [-1, 1]) {
-    const [shoulder, elbow, hand] = [up(0.64, side * 0.58), up(0.3, side * 0.66), up(0.24, side * 0.45, 0.66)];
+    const [shoulder, elbow, hand] = [
+      up(0.64, side * 0.58),
+      up(0.3, side * 0.66),
+      up(0.24, side * 0.45, 0.66),
+    ];
     scene.capsule(shoulder, elbow, radius * 0.15, radius * 0.12, PERSON);
     scene.capsule(elbow, hand, radius * 0.12, radius * 0.09, PERSON);
   }
   scene.ball(up(0.92), radius * 0.29, PERSON);
   // The zone ends at the floor.
-  const rims = [from, to].flatMap((end) => [Z, scene.towards].flatMap((axis) => circle(end, axis, radius)));
-  scene.shell(rims.filter(([, , z]) => z > -0.001), from, to, radius, ZONE);
+  const rims = [from, to].flatMap((end) =>
+    [Z, scene.towards].flatMap((axis) => circle(end, axis, radius)),
+  );
+  scene.shell(
+    rims.filter(([, , z]) => z > -0.001),
+    from,
+    to,
+    radius,
+    ZONE,
+  );
 }
 
 /** `tool` is at the fingertips, with z pointing ahead. `grip` runs from 0 open to 1 closed. */
 function addHand(scene, tool, grip) {
   scene.capsule(tool.at(0, 0, -0.135), tool.at(0, 0, -0.08), 0.034, 0.044, CARBON);
-  for (const [side, across] of [[1, 0], [-1, 0.024], [-1, -0.024]]) {
-    const points = [[0.03, -0.055], [0.062 - 0.032 * grip, -0.014 + 0.006 * grip], [0.064 - 0.056 * grip, 0.03]];
+  for (const [side, across] of [
+    [1, 0],
+    [-1, 0.024],
+    [-1, -0.024],
+  ]) {
+    const points = [
+      [0.03, -0.055],
+      [0.062 - 0.032 * grip, -0.014 + 0.006 * grip],
+      [0.064 - 0.056 * grip, 0.03],
+    ];
     const [root, joint, tip] = points.map(([out, ahead]) => tool.at(across, side * out, ahead));
     scene.capsule(root, joint, 0.012, 0.011, FINGER);
     scene.capsule(joint, tip, 0.011, 0.008, FINGER);
@@ -74,13 +126,23 @@ function addLinks(scene, frames) {
   scene.cylinder(base.at(0, 0, 0.006), base.at(0, 0, -0.006), 0.045, 0.045, METAL);
   scene.cylinder(base.at(0, 0, -0.006), shoulder.origin, 0.043, 0.04, CARBON);
   for (const joint of [shoulder, elbow]) {
-    for (const side of [-1, 1]) scene.cylinder(joint.at(0, 0, side * 0.03), joint.at(0, 0, side * 0.056), 0.046, 0.041, HOUSING);
+    for (const side of [-1, 1])
+      scene.cylinder(
+        joint.at(0, 0, side * 0.03),
+        joint.at(0, 0, side * 0.056),
+        0.046,
+        0.041,
+        HOUSING,
+      );
     scene.ball(joint.origin, 0.046, CARBON);
   }
   scene.capsule(shoulder.origin, elbow.origin, 0.038, 0.033, CARBON);
   [elbow, ...wrist].reduce((from, to) => {
     scene.capsule(from.origin, to.origin, 0.033, 0.033, CARBON);
-    scene.cylinder(to.at(0, 0, -0.005), to.at(0, 0, 0.005), 0.036, 0.036, { ...METAL, cap: CARBON.body });
+    scene.cylinder(to.at(0, 0, -0.005), to.at(0, 0, 0.005), 0.036, 0.036, {
+      ...METAL,
+      cap: CARBON.body,
+    });
     return to;
   });
 }
@@ -121,8 +183,18 @@ export function drawArm(scene, { workspace, joints, pose, grip, velocity, target
   scene.drawSolids();
   if (workspace.keep_out) {
     const { from, to, radius } = workspace.keep_out;
-    scene.label(add(to, scale(unit(subtract(to, from)), radius * 0.5)), "Keep out", { colour: "#8a3f07", weight: 600 });
+    scene.label(add(to, scale(unit(subtract(to, from)), radius * 0.5)), "Keep out", {
+      colour: "#8a3f07",
+      weight: 600,
+    });
   }
+  // Over everything, since the arm may hide the target.
+  if (target)
+    scene.lines(
+      [closed(circle(target.centre, scene.towards, target.diameter / 2))],
+      "#16a34a",
+      2.5,
+    );
   if (tool && length(velocity) > 0.002) {
     const ahead = (metres) => add(tool.origin, scale(unit(velocity), metres));
     scene.arrow(ahead(0.05), ahead(0.13 + length(velocity) * 0.6), MOTION, 4);

@@ -10,7 +10,11 @@ export const between = (a, b, share) => add(a, scale(subtract(b, a), share));
 export const cross = ([a, b, c], [x, y, z]) => [b * z - c * y, c * x - a * z, a * y - b * x];
 export const radians = (degrees) => (degrees * Math.PI) / 180;
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
-export const [X, Y, Z] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+export const [X, Y, Z] = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
 
 /** Turns a point about a unit axis through the origin. */
 export function turned(point, axis, angle) {
@@ -36,7 +40,10 @@ export class Frame {
 
   /** About its own axis of that index. */
   turn(index, angle) {
-    return new Frame(this.origin, this.axes.map((axis) => turned(axis, this.axes[index], angle)));
+    return new Frame(
+      this.origin,
+      this.axes.map((axis) => turned(axis, this.axes[index], angle)),
+    );
   }
 
   /** As a URDF joint is placed. */

@@ -13,7 +13,13 @@ const FINGERS = [
 ];
 const FULL_CURL = [78, 100, 55];
 const THUMB_ROOT = [13, 17, 5];
-const PALM = [[-14, 4], [14, 4], [-24, 28], [21, 40], ...FINGERS.map(({ root }) => [root[0] * 0.97, root[1] - 3])];
+const PALM = [
+  [-14, 4],
+  [14, 4],
+  [-24, 28],
+  [21, 40],
+  ...FINGERS.map(({ root }) => [root[0] * 0.97, root[1] - 3]),
+];
 const LINE = 2.4;
 
 const trace = (points) => `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
@@ -24,11 +30,14 @@ function fingerPoints({ root, bones, splay }, index, pose) {
   const curl = pose.curl[index];
   const sideways = radians(pose.splay?.[index] ?? splay * pose.spread * (1 - curl));
   let bend = 0;
-  return bones.reduce((points, bone, joint) => {
-    bend += radians(FULL_CURL[joint] * curl);
-    const direction = turned(turned(Y, X, bend), Z, -sideways);
-    return [...points, add(points.at(-1), scale(direction, bone))];
-  }, [root]);
+  return bones.reduce(
+    (points, bone, joint) => {
+      bend += radians(FULL_CURL[joint] * curl);
+      const direction = turned(turned(Y, X, bend), Z, -sideways);
+      return [...points, add(points.at(-1), scale(direction, bone))];
+    },
+    [root],
+  );
 }
 
 /** From the forearm's coordinates to the drawing's, with depth towards the viewer. */
@@ -52,7 +61,8 @@ function digit({ points, width, hasNail }) {
     stroke("edge open", trace(clearOfPalm), width + 2 * LINE),
     stroke("edge", trace([joint, tip]), width + 2 * LINE),
     stroke("skin", trace(points), width),
-    hasNail && stroke("nail", trace([between(joint, tip, 0.7), between(joint, tip, 1.05)]), width * 0.52),
+    hasNail &&
+      stroke("nail", trace([between(joint, tip, 0.7), between(joint, tip, 1.05)]), width * 0.52),
   ];
 }
 
@@ -65,7 +75,11 @@ function solid(shapes) {
 }
 
 function ring(y, across, deep) {
-  return Array.from({ length: 12 }, (_, i) => [across * Math.cos((i * Math.PI) / 6), y, deep * Math.sin((i * Math.PI) / 6)]);
+  return Array.from({ length: 12 }, (_, i) => [
+    across * Math.cos((i * Math.PI) / 6),
+    y,
+    deep * Math.sin((i * Math.PI) / 6),
+  ]);
 }
 
 /** Its `shapes`, and the `points` that a frame must hold. */
@@ -78,7 +92,10 @@ function hand(pose) {
     hasNail: showsBack,
   }));
   const thumb = { points: pose.thumb.map(place), width: 17, hasNail: showsBack };
-  const palm = PALM.flatMap(([x, y]) => [[x, y, y > 50 ? -1 : -7], [x, y, y > 50 ? 3 : 8]]).map(place);
+  const palm = PALM.flatMap(([x, y]) => [
+    [x, y, y > 50 ? -1 : -7],
+    [x, y, y > 50 ? 3 : 8],
+  ]).map(place);
   const outline = (points) => `${trace(hull(points))}Z`;
   const body = solid([
     [outline([...ring(2, 13, 8), ...ring(-58, 17, 13)].map(view)), 16],
@@ -88,13 +105,29 @@ function hand(pose) {
   ]);
   const digits = [...fingers, thumb].sort((a, b) => depthOf(a.points) - depthOf(b.points));
   const isBehind = ({ points }) => !showsBack && depthOf(points) < depthOf(palm) - 12;
-  const creases = [[[17, 50, 8], [6, 40, 8], [2, 26, 8], [5, 13, 8]], [[-24, 52, 8], [-12, 54, 8], [0, 58, 8], [9, 63, 8]]];
-  const curve = ([first, ...rest]) => `${trace([first])}C${trace(rest).slice(1).replaceAll("L", " ")}`;
+  const creases = [
+    [
+      [17, 50, 8],
+      [6, 40, 8],
+      [2, 26, 8],
+      [5, 13, 8],
+    ],
+    [
+      [-24, 52, 8],
+      [-12, 54, 8],
+      [0, 58, 8],
+      [9, 63, 8],
+    ],
+  ];
+  const curve = ([first, ...rest]) =>
+    `${trace([first])}C${trace(rest).slice(1).replaceAll("L", " ")}`;
   const band = [...ring(-44, 22, 17), ...ring(-64, 24, 19)].map(view);
   const shapes = [
     ...digits.filter(isBehind).flatMap(digit),
     ...body,
-    ...(Math.abs(pose.view) < 45 ? creases.map((points) => stroke("crease", curve(points.map(place)), 1.6)) : []),
+    ...(Math.abs(pose.view) < 45
+      ? creases.map((points) => stroke("crease", curve(points.map(place)), 1.6))
+      : []),
     ...digits.filter((each) => !isBehind(each)).flatMap(digit),
     stroke("band", outline(band), 8),
   ];
@@ -104,7 +137,10 @@ function hand(pose) {
 function arrow(points) {
   const [before, tip] = points.slice(-2);
   const heading = Math.atan2(tip[1] - before[1], tip[0] - before[0]);
-  const barb = (side) => [tip[0] - 13 * Math.cos(heading + side), tip[1] - 13 * Math.sin(heading + side)];
+  const barb = (side) => [
+    tip[0] - 13 * Math.cos(heading + side),
+    tip[1] - 13 * Math.sin(heading + side),
+  ];
   return stroke("arrow", trace(points) + trace([barb(0.6), tip, barb(-0.6)]), 5);
 }
 
@@ -119,10 +155,16 @@ function movement(pose) {
   return shares.map((share) => placer(partly(pose, 0.15 + 0.75 * share))([0, 164, 0]));
 }
 
-const partly = (pose, share) => ({ ...pose, flex: pose.flex * share, deviate: pose.deviate * share });
+const partly = (pose, share) => ({
+  ...pose,
+  flex: pose.flex * share,
+  deviate: pose.deviate * share,
+});
 
 function squareRound(points) {
-  const ranges = [0, 1].map((axis) => points.map((point) => point[axis])).map((all) => [Math.min(...all), Math.max(...all)]);
+  const ranges = [0, 1]
+    .map((axis) => points.map((point) => point[axis]))
+    .map((all) => [Math.min(...all), Math.max(...all)]);
   const size = Math.max(...ranges.map(([low, high]) => high - low)) + 30;
   return [...ranges.map(([low, high]) => (low + high - size) / 2), size, size];
 }

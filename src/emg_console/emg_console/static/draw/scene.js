@@ -3,13 +3,18 @@
 import { add, between, cross, dot, hull, scale, subtract, unit, X, Z } from "./geometry.js";
 
 const CAMERA_DISTANCE = 5;
-const ROUND = Array.from({ length: 28 }, (_, i) => [Math.cos((i * Math.PI) / 14), Math.sin((i * Math.PI) / 14)]);
+const ROUND = Array.from({ length: 28 }, (_, i) => [
+  Math.cos((i * Math.PI) / 14),
+  Math.sin((i * Math.PI) / 14),
+]);
 
 /** Points on a circle round `centre`, square to `axis`. */
 export function circle(centre, axis, radius) {
   const first = unit(cross(axis, Math.abs(axis[2]) > 0.9 ? X : Z));
   const second = cross(axis, first);
-  return ROUND.map(([a, b]) => add(centre, add(scale(first, a * radius), scale(second, b * radius))));
+  return ROUND.map(([a, b]) =>
+    add(centre, add(scale(first, a * radius), scale(second, b * radius))),
+  );
 }
 
 export class Scene {
@@ -17,10 +22,22 @@ export class Scene {
 
   /** The camera looks at `focus` from `azimuth` and `elevation`. `span` is what fits, in metres. */
   constructor(surface, { azimuth, elevation, focus, span }) {
-    const towards = [Math.cos(azimuth) * Math.cos(elevation), Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation)];
+    const towards = [
+      Math.cos(azimuth) * Math.cos(elevation),
+      Math.sin(azimuth) * Math.cos(elevation),
+      Math.sin(elevation),
+    ];
     const right = [-Math.sin(azimuth), Math.cos(azimuth), 0];
     const zoom = Math.min(surface.height, surface.width / 1.45) / span;
-    Object.assign(this, { surface, context: surface.context, focus, towards, right, zoom, up: cross(towards, right) });
+    Object.assign(this, {
+      surface,
+      context: surface.context,
+      focus,
+      towards,
+      right,
+      zoom,
+      up: cross(towards, right),
+    });
     Object.assign(this.context, { lineCap: "round", lineJoin: "round" });
   }
 
@@ -30,7 +47,12 @@ export class Scene {
     const near = dot(offset, this.towards);
     const size = (this.zoom * CAMERA_DISTANCE) / Math.max(0.5, CAMERA_DISTANCE - near);
     const { width, height } = this.surface;
-    return [width / 2 + dot(offset, this.right) * size, height / 2 - dot(offset, this.up) * size, near, size];
+    return [
+      width / 2 + dot(offset, this.right) * size,
+      height / 2 - dot(offset, this.up) * size,
+      near,
+      size,
+    ];
   }
 
   /** Drawn at once, like `polygon` and `label`. */
@@ -43,7 +65,10 @@ export class Scene {
   }
 
   polygon(points, colour) {
-    this.#fill(points.map((point) => this.project(point)), colour);
+    this.#fill(
+      points.map((point) => this.project(point)),
+      colour,
+    );
   }
 
   label(point, words, style) {
@@ -54,7 +79,10 @@ export class Scene {
   arrow(from, to, colour, width) {
     const [start, tip] = [from, to].map((point) => this.project(point));
     const heading = Math.atan2(tip[1] - start[1], tip[0] - start[0]);
-    const back = (side, size) => [tip[0] - size * Math.cos(heading + side), tip[1] - size * Math.sin(heading + side)];
+    const back = (side, size) => [
+      tip[0] - size * Math.cos(heading + side),
+      tip[1] - size * Math.sin(heading + side),
+    ];
     this.context.beginPath();
     this.#trace([start, back(0, 2.5 * width)]);
     Object.assign(this.context, { strokeStyle: colour, lineWidth: width }).stroke();
@@ -77,15 +105,20 @@ export class Scene {
   /** A rod with flat ends, of which the nearer shows in the material's `cap`. */
   cylinder(from, to, fromRadius, toRadius, material) {
     const axis = unit(subtract(to, from));
-    const ends = [circle(from, axis, fromRadius), circle(to, axis, toRadius)].map((end) => end.map((point) => this.project(point)));
+    const ends = [circle(from, axis, fromRadius), circle(to, axis, toRadius)].map((end) =>
+      end.map((point) => this.project(point)),
+    );
     const outline = () => this.#trace(hull(ends.flat()));
-    const cap = () => this.#fill(ends[dot(axis, this.towards) > 0 ? 1 : 0], material.cap ?? material.body);
+    const cap = () =>
+      this.#fill(ends[dot(axis, this.towards) > 0 ? 1 : 0], material.cap ?? material.body);
     this.#solid(from, to, Math.max(fromRadius, toRadius), material, outline, cap);
   }
 
   /** The convex shape round `points`, shaded as a rod of that radius along `from` and `to`. */
   shell(points, from, to, radius, material) {
-    this.#solid(from, to, radius, material, () => this.#trace(hull(points.map((point) => this.project(point)))));
+    this.#solid(from, to, radius, material, () =>
+      this.#trace(hull(points.map((point) => this.project(point)))),
+    );
   }
 
   drawSolids() {
@@ -100,7 +133,10 @@ export class Scene {
       this.context.closePath();
       this.context.fillStyle = this.#shading(a, b, middle, radius * middle[3], material);
       this.context.fill();
-      Object.assign(this.context, { strokeStyle: material.edge ?? material.dark, lineWidth: 1 }).stroke();
+      Object.assign(this.context, {
+        strokeStyle: material.edge ?? material.dark,
+        lineWidth: 1,
+      }).stroke();
       finish?.();
     };
     this.#solids.push({ near: middle[2], draw });
@@ -113,14 +149,32 @@ export class Scene {
     if (across[0] + 1.5 * across[1] < 0) across = scale(across, -1);
     const gradient = isBall
       ? this.context.createRadialGradient(x - radius / 3, y - radius / 2.5, 0, x, y, radius)
-      : this.context.createLinearGradient(x - across[0], y - across[1], x + across[0], y + across[1]);
-    const stops = isBall ? [[0, light], [0.7, body], [1, dark]] : [[0, body], [0.25, light], [0.6, body], [1, dark]];
+      : this.context.createLinearGradient(
+          x - across[0],
+          y - across[1],
+          x + across[0],
+          y + across[1],
+        );
+    const stops = isBall
+      ? [
+          [0, light],
+          [0.7, body],
+          [1, dark],
+        ]
+      : [
+          [0, body],
+          [0.25, light],
+          [0.6, body],
+          [1, dark],
+        ];
     for (const stop of stops) gradient.addColorStop(...stop);
     return gradient;
   }
 
   #trace(points) {
-    points.forEach(([x, y], index) => (index ? this.context.lineTo(x, y) : this.context.moveTo(x, y)));
+    points.forEach(([x, y], index) =>
+      index ? this.context.lineTo(x, y) : this.context.moveTo(x, y),
+    );
   }
 
   #fill(points, colour) {

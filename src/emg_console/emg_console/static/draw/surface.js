@@ -44,7 +44,12 @@ export class Surface {
   }
 
   text(words, x, y, { align = "center", colour = "#4b5870", size = 12, weight = 500 } = {}) {
-    const style = { font: `${weight} ${size}px ${FONT}`, textAlign: align, textBaseline: "middle", fillStyle: colour };
+    const style = {
+      font: `${weight} ${size}px ${FONT}`,
+      textAlign: align,
+      textBaseline: "middle",
+      fillStyle: colour,
+    };
     Object.assign(this.context, style).fillText(words, x, y);
   }
 }

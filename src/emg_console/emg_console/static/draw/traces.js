@@ -23,9 +23,11 @@ export class TraceHistory {
       this.columns = [];
       this.starts += 1;
     }
-    for (const extremes of traces?.columns ?? []) this.columns.push({ extremes, scale: traces.scale });
+    for (const extremes of traces?.columns ?? [])
+      this.columns.push({ extremes, scale: traces.scale });
     this.count += traces?.columns.length ?? 0;
-    if (this.columns.length > 2 * LONGEST_HISTORY) this.columns = this.columns.slice(-LONGEST_HISTORY);
+    if (this.columns.length > 2 * LONGEST_HISTORY)
+      this.columns = this.columns.slice(-LONGEST_HISTORY);
   }
 }
 
@@ -41,10 +43,16 @@ export function tracePlot(history) {
     for (let trace = 0; trace < traces; trace++) {
       context.fillStyle = COLOURS[trace % 2];
       columns.forEach(({ extremes, scale: own }, index) => {
-        const reach = (value) => Math.max(-1, Math.min(1, (value * own) / scale / 100)) * row * 0.56;
+        const reach = (value) =>
+          Math.max(-1, Math.min(1, (value * own) / scale / 100)) * row * 0.56;
         const [low, high] = [reach(extremes[2 * trace]), reach(extremes[2 * trace + 1])];
         const x = surface.width - (columns.length - index) * COLUMN_WIDTH;
-        context.fillRect(x, (trace + 0.5) * row - high - thinnest / 2, COLUMN_WIDTH, high - low + thinnest);
+        context.fillRect(
+          x,
+          (trace + 0.5) * row - high - thinnest / 2,
+          COLUMN_WIDTH,
+          high - low + thinnest,
+        );
       });
     }
   }
@@ -53,7 +61,10 @@ export function tracePlot(history) {
     const row = surface.height / traces;
     const stride = 2 ** Math.max(0, Math.ceil(Math.log2(12 / row)));
     for (let trace = 0; trace < traces; trace += stride) {
-      surface.text(trace * every + 1, MARGIN - 7, Math.max(6, (trace + 0.5) * row), { align: "right", size: 11 });
+      surface.text(trace * every + 1, MARGIN - 7, Math.max(6, (trace + 0.5) * row), {
+        align: "right",
+        size: 11,
+      });
     }
   }
 
@@ -63,7 +74,8 @@ export function tracePlot(history) {
     const { width, height, ratio } = surface;
     const room = Math.floor((width - MARGIN) / COLUMN_WIDTH);
     const fresh = count - drawn.count;
-    const afresh = resized || starts !== drawn.starts || newest?.scale !== drawn.scale || fresh >= room;
+    const afresh =
+      resized || starts !== drawn.starts || newest?.scale !== drawn.scale || fresh >= room;
     if (room <= 0 || !height || (!afresh && !fresh)) return;
     drawn = { count, starts, scale: newest?.scale };
     if (afresh) context.clearRect(0, 0, width, height);
@@ -80,7 +92,17 @@ export function tracePlot(history) {
     context.rect(left, 0, width, height);
     context.clip();
     context.globalCompositeOperation = "copy";
-    context.drawImage(surface.canvas, (left + shift) * ratio, 0, kept * ratio, height * ratio, left, 0, kept, height);
+    context.drawImage(
+      surface.canvas,
+      (left + shift) * ratio,
+      0,
+      kept * ratio,
+      height * ratio,
+      left,
+      0,
+      kept,
+      height,
+    );
     context.restore();
     drawColumns(fresh, newest, traces);
   }

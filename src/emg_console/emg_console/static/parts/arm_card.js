@@ -15,18 +15,34 @@ const CAMERAS = {
 };
 
 function position(pose, grip) {
-  const axes = ["x", "y", "z"].map((axis) => `${axis} ${pose.position[axis]?.toFixed(2).replace("-", "−")}`);
+  const axes = ["x", "y", "z"].map(
+    (axis) => `${axis} ${pose.position[axis]?.toFixed(2).replace("-", "−")}`,
+  );
   return `${axes.join("  ")} m${grip == null ? "" : ` · grip ${percent(grip)}`}`;
 }
 
 export function armCard(...extras) {
   const surface = new Surface("The arm in its workspace");
   let camera = CAMERAS.Corner;
-  const choices = Object.entries(CAMERAS).map(([name, preset]) => [preset, button("", name, () => (camera = preset))]);
-  const views = html("div.segments", { role: "group", "aria-label": "Point of view" }, choices.map(([, choice]) => choice));
-  const { element, setNote } = card("arm", "Arm", html("div.stage", surface.element, views), ...extras);
+  const choices = Object.entries(CAMERAS).map(([name, preset]) => [
+    preset,
+    button("", name, () => (camera = preset)),
+  ]);
+  const views = html(
+    "div.segments",
+    { role: "group", "aria-label": "Point of view" },
+    choices.map(([, choice]) => choice),
+  );
+  const { element, setNote } = card(
+    "arm",
+    "Arm",
+    html("div.stage", surface.element, views),
+    ...extras,
+  );
 
-  surface.canvas.addEventListener("pointerdown", (event) => surface.canvas.setPointerCapture(event.pointerId));
+  surface.canvas.addEventListener("pointerdown", (event) =>
+    surface.canvas.setPointerCapture(event.pointerId),
+  );
   surface.canvas.addEventListener("pointermove", ({ pointerId, movementX, movementY }) => {
     if (!surface.canvas.hasPointerCapture(pointerId)) return;
     const elevation = clamp(camera.elevation + movementY / 200, 0, radians(89));
@@ -43,10 +59,19 @@ export function armCard(...extras) {
     element,
     render({ workspace, joints, pose, twist, state, practice }) {
       const velocity = Object.values(twist?.linear ?? {});
-      const moving = { joints, pose, velocity, grip: state?.gripper ?? 0, target: practice?.target };
+      const moving = {
+        joints,
+        pose,
+        velocity,
+        grip: state?.gripper ?? 0,
+        target: practice?.target,
+      };
       paint(camera, workspace, JSON.stringify(moving));
-      setNote(pose ? position(pose, state?.gripper) : state ? "This arm does not say where it is" : "");
-      for (const [preset, choice] of choices) setAttribute(choice, "aria-pressed", preset === camera);
+      setNote(
+        pose ? position(pose, state?.gripper) : state ? "This arm does not say where it is" : "",
+      );
+      for (const [preset, choice] of choices)
+        setAttribute(choice, "aria-pressed", preset === camera);
     },
   };
 }

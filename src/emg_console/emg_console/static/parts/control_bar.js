@@ -1,6 +1,16 @@
 // What the arm is doing and why, and the buttons that every view keeps in reach.
 
-import { button, html, icon, onChange, rebuilt, setAttribute, setAvailable, setText, show } from "../dom.js";
+import {
+  button,
+  html,
+  icon,
+  onChange,
+  rebuilt,
+  setAttribute,
+  setAvailable,
+  setText,
+  show,
+} from "../dom.js";
 import { sentence, spoken } from "../words.js";
 import { toast } from "./toast.js";
 
@@ -25,7 +35,8 @@ function describe(status, { state, gesture, arbiter }) {
     const byGesture = action ? `${spoken(gesture.label)}: ${action}` : "";
     return ["moving", "play", "Moving", STEERED_BY[state.control] ?? byGesture];
   }
-  if (state.enabled) return ["ready", arbiter?.locked ? "lock" : "pause", "Standing still", state.reason];
+  if (state.enabled)
+    return ["ready", arbiter?.locked ? "lock" : "pause", "Standing still", state.reason];
   if (state.fault) return ["fault", "warning", "Stopped by a fault", state.reason];
   const headline = { inhibited: "Held still", disabled: "Not enabled" }[state.code] ?? "Stopped";
   return ["stopped", "stop", headline, state.reason];
@@ -34,7 +45,8 @@ function describe(status, { state, gesture, arbiter }) {
 function stopOnKeys(stop) {
   const isSpace = (event) => event.key === " " || event.code === "Space";
   // Space must never press the button that has the focus: that could be Enable.
-  const swallow = (event) => isSpace(event) && !event.target.matches?.("input") && event.preventDefault();
+  const swallow = (event) =>
+    isSpace(event) && !event.target.matches?.("input") && event.preventDefault();
   addEventListener("keyup", swallow, true);
   addEventListener(
     "keydown",
@@ -76,7 +88,9 @@ export function controlBar(app) {
   const recentre = button("", [icon("centre"), "Recentre"], async () => {
     if ((await act("recenter")).ok) toast("The forearm's pose is now neutral");
   });
-  const lock = button("", [icon("lock"), lockLabel], () => act("lock", { on: !link.live.arbiter.locked }));
+  const lock = button("", [icon("lock"), lockLabel], () =>
+    act("lock", { on: !link.live.arbiter.locked }),
+  );
   const stopButton = button(".stop", [icon("stop"), "Stop", html("kbd", "Space")], stop);
   // A press that slides off the button, or never lets go, is still a stop.
   stopButton.addEventListener("pointerdown", stop);
@@ -95,7 +109,8 @@ export function controlBar(app) {
 
   return {
     render(live) {
-      const { state, arbiter, gesture } = live;
+      const { state, arbiter, gesture, calibration, practice } = live;
+      const isCued = calibration?.feedback || (practice?.running && practice.kind === "holding");
       const [tone, symbol, title, why] = describe(link.status, live);
       setAttribute(element, "data-tone", tone);
       setAttribute(document.body, "data-link", link.status);
@@ -104,7 +119,7 @@ export function controlBar(app) {
       setText(reason, sentence(why));
       // Moving and standing take turns too fast to be read out.
       announce(state?.enabled ? "The arm is enabled." : `${title}. ${sentence(why)}`);
-      setAvailable(enable, state && (!state.enabled || state.control === "carer"));
+      setAvailable(enable, state && !isCued && (!state.enabled || state.control === "carer"));
       setAvailable(home, state?.enabled);
       setAvailable(recentre, arbiter?.uses_imu);
       setAvailable(lock, arbiter);

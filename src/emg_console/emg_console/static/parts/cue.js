@@ -4,12 +4,34 @@ import { html, rebuilt, setAttribute, setText, show, svg } from "../dom.js";
 import { gestureDrawing } from "../draw/hand.js";
 
 export function cuePanel(...details) {
-  const [picture, lead, name, hint] = [html("div.picture"), html("p.lead"), html("h2"), html("p.hint")];
+  const [picture, lead, name, hint] = [
+    html("div.picture"),
+    html("p.lead"),
+    html("h2"),
+    html("p.hint"),
+  ];
   const arc = svg("circle", { class: "arc", r: 44, pathLength: 100, transform: "rotate(-90)" });
   const seconds = svg("text", { y: 2 });
-  const clock = svg("svg", { class: "clock", viewBox: "-50 -50 100 100", role: "timer", "aria-label": "Seconds left" }, svg("circle", { r: 44 }), arc, seconds);
-  const words = html("div.words", { "aria-live": "assertive", "aria-atomic": "true" }, lead, name, hint);
-  const element = html("section.card.cue", { "aria-label": "Cue" }, picture, html("div.side", html("div.now", words, clock), ...details));
+  const clock = svg(
+    "svg",
+    { class: "clock", viewBox: "-50 -50 100 100", role: "timer", "aria-label": "Seconds left" },
+    svg("circle", { r: 44 }),
+    arc,
+    seconds,
+  );
+  const words = html(
+    "div.words",
+    { "aria-live": "assertive", "aria-atomic": "true" },
+    lead,
+    name,
+    hint,
+  );
+  const element = html(
+    "section.card.cue",
+    { "aria-label": "Cue" },
+    picture,
+    html("div.side", html("div.now", words, clock), ...details),
+  );
   const draw = rebuilt(picture, gestureDrawing);
   return {
     element,
@@ -22,7 +44,11 @@ export function cuePanel(...details) {
       setText(hint, cue.hint);
       show(clock, cue.duration > 0);
       setText(seconds, String(Math.ceil(cue.remaining)));
-      setAttribute(arc, "stroke-dasharray", `${((100 * cue.remaining) / (cue.duration || 1)).toFixed(1)} 100`);
+      setAttribute(
+        arc,
+        "stroke-dasharray",
+        `${((100 * cue.remaining) / (cue.duration || 1)).toFixed(1)} 100`,
+      );
     },
   };
 }

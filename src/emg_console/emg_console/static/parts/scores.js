@@ -6,11 +6,19 @@ import { titled } from "../words.js";
 
 /** From pairs of a value and what it measures. */
 export function figures(...pairs) {
-  return html("dl.figures", pairs.map(([value, name]) => html("div", html("dt", name), html("dd", value))));
+  return html(
+    "dl.figures",
+    pairs.map(([value, name]) => html("div", html("dt", name), html("dd", value))),
+  );
 }
 
 export function verdict(isGood, text) {
-  return html("span.verdict", { "data-good": String(isGood) }, icon(isGood ? "check" : "warning"), text);
+  return html(
+    "span.verdict",
+    { "data-good": String(isGood) },
+    icon(isGood ? "check" : "warning"),
+    text,
+  );
 }
 
 /** From rows of `{gesture, score, isGood, text}`. */

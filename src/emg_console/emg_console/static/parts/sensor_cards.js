@@ -15,7 +15,9 @@ export function signalCard(history) {
       if (!traces) return setNote("");
       const shown = traces.every > 1 ? `, 1 in ${traces.every} shown` : "";
       const unit = traces.unit.replace("uV", "µV").replace("count", "counts");
-      setNote(`${traces.channels} channels${shown} · ${Math.round(traces.rate)} Hz · ±${traces.scale} ${unit}`);
+      setNote(
+        `${traces.channels} channels${shown} · ${Math.round(traces.rate)} Hz · ±${traces.scale} ${unit}`,
+      );
     },
   };
 }
@@ -42,10 +44,18 @@ function summary({ name, level, message, values }, profile) {
   if (name === "source") {
     const battery = Object.keys(values).find((key) => key.startsWith("battery"));
     const loss = values["loss (%)"];
-    return [values.source, battery && `battery ${parseInt(values[battery])}%`, loss ? `${loss}% lost` : message].filter(Boolean).join(" · ");
+    return [
+      values.source,
+      battery && `battery ${parseInt(values[battery])}%`,
+      loss ? `${Number(loss)}% lost` : message,
+    ]
+      .filter(Boolean)
+      .join(" · ");
   }
   if (name === "recognizer" && profile?.path) return fileName(profile.path);
-  return name === "controller" ? `${values.arm} · ${values.enabled === "True" ? "enabled" : "disabled"}` : message;
+  return name === "controller"
+    ? `${values.arm} · ${values.enabled === "True" ? "enabled" : "disabled"}`
+    : message;
 }
 
 export function healthCard() {
@@ -54,16 +64,31 @@ export function healthCard() {
   const draw = rebuilt(list, (rows) =>
     rows.map(([title, level, text]) => {
       const [symbol, word] = LEVELS[level];
-      return html("li", { "data-level": level }, icon(symbol), html("b", title, html("span.unseen", `: ${word}`)), html("span", text));
+      return html(
+        "li",
+        { "data-level": level },
+        icon(symbol),
+        html("b", title, html("span.unseen", `: ${word}`)),
+        html("span", text),
+      );
     }),
   );
-  const rank = ({ name, level }) => 10 * Object.keys(LEVELS).indexOf(level) + Object.keys(NODES).indexOf(name);
+  const rank = ({ name, level }) =>
+    10 * Object.keys(LEVELS).indexOf(level) + Object.keys(NODES).indexOf(name);
   return {
     element,
     render({ health = [], profile }) {
       // Nodes outside the control path are listed only when something is wrong with them.
-      const shown = health.filter(({ name, level }) => Object.hasOwn(NODES, name) || level !== "ok").sort((a, b) => rank(a) - rank(b));
-      draw(shown.map((node) => [NODES[node.name] ?? capital(node.name), node.level, summary(node, profile)]));
+      const shown = health
+        .filter(({ name, level }) => Object.hasOwn(NODES, name) || level !== "ok")
+        .sort((a, b) => rank(a) - rank(b));
+      draw(
+        shown.map((node) => [
+          NODES[node.name] ?? capital(node.name),
+          node.level,
+          summary(node, profile),
+        ]),
+      );
       const problems = health.filter(({ level }) => level !== "ok").length;
       setNote(problems ? `${problems} to check` : health.length ? "All well" : "");
     },

@@ -6,9 +6,16 @@ const REPEAT_AFTER = 100;
 const [MODERATE, STRONG] = [0.6, 1];
 // By position on the keyboard: the forearm's angle, and its sign.
 const FOREARM_KEYS = {
-  KeyA: ["yaw", 1], ArrowLeft: ["yaw", 1], KeyD: ["yaw", -1], ArrowRight: ["yaw", -1],
-  KeyW: ["pitch", -1], ArrowUp: ["pitch", -1], KeyS: ["pitch", 1], ArrowDown: ["pitch", 1],
-  KeyE: ["roll", 1], KeyQ: ["roll", -1],
+  KeyA: ["yaw", 1],
+  ArrowLeft: ["yaw", 1],
+  KeyD: ["yaw", -1],
+  ArrowRight: ["yaw", -1],
+  KeyW: ["pitch", -1],
+  ArrowUp: ["pitch", -1],
+  KeyS: ["pitch", 1],
+  ArrowDown: ["pitch", 1],
+  KeyE: ["roll", 1],
+  KeyQ: ["roll", -1],
 };
 const ANGLES = ["yaw", "pitch", "roll"];
 
@@ -36,16 +43,24 @@ export class Steering {
       if (event.type.startsWith("key") && event.key !== "Enter") return;
       this.#set(code, isDown);
     };
-    return html("button.key", {
-      type: "button",
-      "aria-label": `${label}: hold for ${meaning}`,
-      onpointerdown: press(true),
-      onkeydown: press(true),
-      oncontextmenu: (event) => event.preventDefault(),
-      ...Object.fromEntries(
-        ["pointerup", "pointerleave", "pointercancel", "keyup", "blur"].map((name) => [`on${name}`, press(false)]),
-      ),
-    }, label);
+    return html(
+      "button.key",
+      {
+        type: "button",
+        "aria-label": `${label}: hold for ${meaning}`,
+        title: `Hold for ${meaning}`,
+        onpointerdown: press(true),
+        onkeydown: press(true),
+        oncontextmenu: (event) => event.preventDefault(),
+        ...Object.fromEntries(
+          ["pointerup", "pointerleave", "pointercancel", "keyup", "blur"].map((name) => [
+            `on${name}`,
+            press(false),
+          ]),
+        ),
+      },
+      label,
+    );
   }
 
   /** The gesture of a digit key, or undefined. */
@@ -56,7 +71,8 @@ export class Steering {
   #onKey(event, isDown) {
     this.#strong = event.shiftKey;
     if (isDown) {
-      const isBusy = event.ctrlKey || event.metaKey || event.altKey || event.target.matches?.("input, select");
+      const isBusy =
+        event.ctrlKey || event.metaKey || event.altKey || event.target.matches?.("input, select");
       const steers = event.code in FOREARM_KEYS || this.#gestureOf(event.code);
       if (isBusy || !steers || !this.isOffered) return;
       event.preventDefault();
@@ -77,7 +93,9 @@ export class Steering {
     for (const code of arbiter ? this.#held : []) {
       const [angle, sign] = FOREARM_KEYS[code] ?? [];
       if (angle) {
-        const [edge, full] = [arbiter.dead_zones, arbiter.full_angles].map((each) => each[ANGLES.indexOf(angle)]);
+        const [edge, full] = [arbiter.dead_zones, arbiter.full_angles].map(
+          (each) => each[ANGLES.indexOf(angle)],
+        );
         intent[angle] = sign * (edge + intent.effort * (full - edge));
       }
       intent.gesture = this.#gestureOf(code) ?? intent.gesture;

@@ -11,37 +11,71 @@ import { calibrationForm } from "./calibration_form.js";
 const GOOD_SCORE = 0.9;
 
 function cueOf({ stage, gesture, level, remaining, duration }) {
-  const own = { gesture, title: titled(gesture), hint: poseOf(gesture).hint, remaining, duration, isOn: false };
+  const own = {
+    gesture,
+    title: titled(gesture),
+    hint: poseOf(gesture).hint,
+    remaining,
+    duration,
+    isOn: false,
+  };
   const relaxed = { ...own, gesture: "rest", duration: 0 };
   if (stage === "check") return { ...own, lead: "Checking the signal", title: "Relax" };
   if (stage === "prepare") return { ...own, lead: "Relax. Next comes" };
   if (stage === "paused") return { ...own, lead: "Paused. Next comes" };
-  if (stage === "training") return { ...relaxed, lead: "All recorded", title: "Training", hint: "You can relax now." };
-  if (stage !== "hold") return { ...relaxed, lead: "Starting", title: "Relax", hint: "Waiting for the sensor." };
-  const effort = level === "maximum" ? "Now as hard as is comfortable" : "Hold it now, with moderate effort";
+  if (stage === "training")
+    return { ...relaxed, lead: "All recorded", title: "Training", hint: "You can relax now." };
+  if (stage !== "hold")
+    return { ...relaxed, lead: "Starting", title: "Relax", hint: "Waiting for the sensor." };
+  const effort =
+    level === "maximum" ? "Now as hard as is comfortable" : "Hold it now, with moderate effort";
   return { ...own, lead: gesture === "rest" ? "Now" : effort, isOn: true };
 }
 
 function cuesPanel(app) {
-  const [effort, progress, round, note] = [meter("Effort"), meter("Done"), html("p.round"), html("div", { role: "status" })];
+  const [effort, progress, round, note] = [
+    meter("Effort"),
+    meter("Done"),
+    html("p.round"),
+    html("div", { role: "status" }),
+  ];
   const isPaused = () => app.link.live.calibration?.feedback?.stage === "paused";
   const pause = button(".primary", "", () => app.act("pause", { on: !isPaused() }));
   const redo = button("", [icon("redo"), "Redo"], () => app.act("redo"));
   const cancel = button("", [icon("cross"), "End"], () => app.act("cancel"));
   effort.element.classList.add("large");
-  const cue = cuePanel(note, effort.element, progress.element, html("div.row", pause, redo, cancel, round));
+  const cue = cuePanel(
+    note,
+    effort.element,
+    progress.element,
+    html("div.row", pause, redo, cancel, round),
+  );
   const below = [signalCard(app.traces), activityCard()];
   const drawNote = rebuilt(note, notice);
-  const drawPause = rebuilt(pause, (paused) => (paused ? [icon("play"), "Go on"] : [icon("pause"), "Pause"]));
+  const drawPause = rebuilt(pause, (paused) =>
+    paused ? [icon("play"), "Go on"] : [icon("pause"), "Pause"],
+  );
   return {
-    element: html("div.guided", cue.element, html("div.below", below.map((part) => part.element))),
+    element: html(
+      "div.guided",
+      cue.element,
+      html(
+        "div.below",
+        below.map((part) => part.element),
+      ),
+    ),
     render(live) {
       const { feedback } = live.calibration;
       cue.set(cueOf(feedback));
       effort.set(feedback.effort);
       progress.set(feedback.progress);
       const { repetition, repetitions, validation } = feedback;
-      setText(round, repetitions ? `Repetition ${repetition} of ${repetitions}${validation ? " (validation)" : ""}` : "");
+      setText(
+        round,
+        repetitions
+          ? `Repetition ${repetition} of ${repetitions}${validation ? " (validation)" : ""}`
+          : "",
+      );
       drawNote(feedback.note);
       drawPause(isPaused());
       for (const each of [pause, redo]) setAvailable(each, repetitions);
@@ -58,7 +92,8 @@ function failure(app, result, dismiss) {
     result.recording && html("p", "The finished takes are saved, so they need not be made again."),
     html(
       "div.row",
-      result.recording && button(".primary", [icon("play"), "Go on from there"], () => app.act("resume")),
+      result.recording &&
+        button(".primary", [icon("play"), "Go on from there"], () => app.act("resume")),
       button("", "Start afresh", dismiss),
     ),
   );
@@ -69,10 +104,18 @@ function success(app, { wearer }, result, dismiss) {
   const isConfused = (gesture) => confused.includes(gesture) || others.includes(gesture);
   const rows = gestures.map((gesture, index) => {
     const isGood = scores[index] >= GOOD_SCORE && !isConfused(gesture);
-    return { gesture, score: scores[index], isGood, text: isGood ? "Good" : isConfused(gesture) ? "Confused" : "Weak" };
+    return {
+      gesture,
+      score: scores[index],
+      isGood,
+      text: isGood ? "Good" : isConfused(gesture) ? "Confused" : "Weak",
+    };
   });
   const redo = rows.filter((row) => !row.isGood).map((row) => row.gesture);
-  const pairs = confused.map((made, index) => `${titled(made)} was taken for ${spoken(others[index])} ${percent(shares[index])} of the time.`);
+  const pairs = confused.map(
+    (made, index) =>
+      `${titled(made)} was taken for ${spoken(others[index])} ${percent(shares[index])} of the time.`,
+  );
   const redoLabel = `Redo ${redo.length > 3 ? `these ${redo.length} gestures` : listed(redo.map(spoken))}`;
   return html(
     "div.result",
@@ -85,8 +128,13 @@ function success(app, { wearer }, result, dismiss) {
       !pairs.length && html("p", "No two gestures get confused."),
       html(
         "div.row",
-        redo.length > 0 && button(".primary", [icon("redo"), redoLabel], () => app.act("resume", { redo })),
-        button(redo.length ? "" : ".primary", ["Drive", icon("arrow")], () => (location.hash = "drive")),
+        redo.length > 0 &&
+          button(".primary", [icon("redo"), redoLabel], () => app.act("resume", { redo })),
+        button(
+          redo.length ? "" : ".primary",
+          ["Drive", icon("arrow")],
+          () => (location.hash = "drive"),
+        ),
         button("", "New calibration", dismiss),
       ),
     ),
@@ -98,12 +146,17 @@ export function calibrateView(app) {
   let dismissed;
   const dismiss = () => (dismissed = app.link.live.calibration?.serial);
   const outcome = html("div");
-  const drawOutcome = rebuilt(outcome, (goal, result) => (result.success ? success(app, goal, result, dismiss) : failure(app, result, dismiss)));
+  const drawOutcome = rebuilt(outcome, (goal, result) =>
+    result.success ? success(app, goal, result, dismiss) : failure(app, result, dismiss),
+  );
   const form = calibrationForm(app);
   const view = panels({
     form,
     cues: cuesPanel(app),
-    outcome: { element: outcome, render: ({ calibration }) => drawOutcome(calibration.goal, calibration.result) },
+    outcome: {
+      element: outcome,
+      render: ({ calibration }) => drawOutcome(calibration.goal, calibration.result),
+    },
   });
   return {
     element: view.element,

@@ -7,14 +7,22 @@ import { notice } from "../parts/scores.js";
 import { duration, listed, spoken, titled } from "../words.js";
 
 const sameName = (a, b) => a.trim().toLowerCase() === b.trim().toLowerCase();
-const secondsOf = (protocol, count) => protocol.check_seconds + count * protocol.seconds_per_gesture;
+const secondsOf = (protocol, count) =>
+  protocol.check_seconds + count * protocol.seconds_per_gesture;
 
 function protocolChoice(protocol, choose) {
-  const length = protocol.refit ? `${protocol.seconds_per_gesture} s a gesture` : duration(secondsOf(protocol, protocol.gestures.length));
+  const length = protocol.refit
+    ? `${protocol.seconds_per_gesture} s a gesture`
+    : duration(secondsOf(protocol, protocol.gestures.length));
   return html(
     "label.choice",
     html("input", { type: "radio", name: "protocol", value: protocol.name, onchange: choose }),
-    html("span", html("b", protocol.title), html("small", length), html("span.quiet", protocol.description)),
+    html(
+      "span",
+      html("b", protocol.title),
+      html("small", length),
+      html("span.quiet", protocol.description),
+    ),
   );
 }
 
@@ -24,15 +32,34 @@ export function calibrationForm(app) {
   const added = new Set();
   let current = {};
 
-  const wearer = html("input", { id: "wearer", list: "wearers", required: true, maxlength: 60, autocomplete: "off", placeholder: "Name, initials or a code" });
+  const wearer = html("input", {
+    id: "wearer",
+    list: "wearers",
+    required: true,
+    maxlength: 60,
+    autocomplete: "off",
+    placeholder: "Name, initials or a code",
+  });
   wearer.addEventListener("input", () => (chosen.base = ""));
-  const own = html("input", { list: "known", maxlength: 60, "aria-label": "Another gesture", placeholder: "Another gesture" });
-  const [wearers, protocols, tiles] = [html("datalist", { id: "wearers" }), html("div.choices"), html("div.tiles")];
+  const own = html("input", {
+    list: "known",
+    maxlength: 60,
+    "aria-label": "Another gesture",
+    placeholder: "Another gesture",
+  });
+  const [wearers, protocols, tiles] = [
+    html("datalist", { id: "wearers" }),
+    html("div.choices"),
+    html("div.tiles"),
+  ];
   const [warning, estimate] = [html("div", { role: "status" }), html("p.quiet")];
   const start = html("button.primary", { type: "submit" }, icon("play"), "Start calibration");
 
   function toggle(gesture, isOn) {
-    chosen.gestures = [...current.gestures.filter((each) => each !== gesture), ...(isOn ? [gesture] : [])];
+    chosen.gestures = [
+      ...current.gestures.filter((each) => each !== gesture),
+      ...(isOn ? [gesture] : []),
+    ];
   }
 
   function addOwn() {
@@ -56,27 +83,44 @@ export function calibrationForm(app) {
     app.act("calibrate", { wearer: wearer.value, protocol: protocol?.name ?? "", ...what });
   }
 
-  const known = html("datalist", { id: "known" }, KNOWN_GESTURES.map((name) => html("option", { value: spoken(name) })));
+  const known = html(
+    "datalist",
+    { id: "known" },
+    KNOWN_GESTURES.map((name) => html("option", { value: spoken(name) })),
+  );
   const adder = html("div.row", own, known, button("", "Add", addOwn));
   const element = html(
     "form.setup",
     { onsubmit: submit },
     html(
       "div.card.sheet",
-      html("label.field", { for: "wearer" }, "Wearer"), wearer, wearers,
+      html("label.field", { for: "wearer" }, "Wearer"),
+      wearer,
+      wearers,
       html("fieldset", html("legend", "Protocol"), protocols),
     ),
-    html("div.card.sheet", html("fieldset", html("legend", "Gestures"), tiles), adder, warning, html("div.row.last", start, estimate)),
+    html("div.card.sheet", html("fieldset", html("legend", "Gestures"), tiles), adder),
+    html("div.card.launch", warning, html("div.row", estimate, start)),
   );
 
   const drawWearers = rebuilt(wearers, (names) => names.map((value) => html("option", { value })));
   const drawProtocols = rebuilt(protocols, (offered) =>
-    offered.map((protocol) => protocolChoice(protocol, () => (chosen = { ...chosen, protocol: protocol.name, gestures: null }))),
+    offered.map((protocol) =>
+      protocolChoice(
+        protocol,
+        () => (chosen = { ...chosen, protocol: protocol.name, gestures: null }),
+      ),
+    ),
   );
   const drawTiles = rebuilt(tiles, (gestures, isFixed) =>
     gestures.map((gesture) => {
       const onchange = (event) => toggle(gesture, event.target.checked);
-      const box = html("input", { type: "checkbox", value: gesture, disabled: isFixed || gesture === "rest", onchange });
+      const box = html("input", {
+        type: "checkbox",
+        value: gesture,
+        disabled: isFixed || gesture === "rest",
+        onchange,
+      });
       return html("label.tile", box, gestureDrawing(gesture), html("span", titled(gesture)));
     }),
   );
@@ -87,38 +131,55 @@ export function calibrationForm(app) {
     const protocol = offered.find(({ name }) => name === chosen.protocol) ?? offered[0];
     const profiles = all?.find((each) => sameName(each.wearer, wearer.value))?.profiles ?? [];
     const base = profiles.find(({ name }) => name === chosen.base) ?? profiles[0];
-    const gestures = (protocol?.refit ? base?.gestures : (chosen.gestures ?? protocol?.gestures)) ?? [];
+    const gestures =
+      (protocol?.refit ? base?.gestures : (chosen.gestures ?? protocol?.gestures)) ?? [];
     current = { offered, protocol, base, gestures };
   }
 
   function problem({ traces, arbiter }) {
     const { protocol, base, gestures } = current;
     if (!protocol) return "The calibrator is not running.";
-    if (protocol.refit && !base) return "A refit adapts an earlier profile. Name a wearer who has one.";
+    if (protocol.refit && !base)
+      return "A refit adapts an earlier profile. Name a wearer who has one.";
     if (!traces) return "No signal is arriving. Check that the sensor is on and connected.";
     const missing = (arbiter?.gestures ?? []).filter((gesture) => !gestures.includes(gesture));
-    return missing.length ? `The mapping ${arbiter.mapping} also needs ${listed(missing.map(spoken))} to drive the arm.` : "";
+    return missing.length
+      ? `The mapping ${arbiter.mapping} also needs ${listed(missing.map(spoken))} to drive the arm.`
+      : "";
   }
 
   return {
     element,
     prepareRefit(name, base) {
       wearer.value = name;
-      chosen = { protocol: app.link.live.calibration?.protocols.find(({ refit }) => refit)?.name, gestures: null, base };
+      chosen = {
+        protocol: app.link.live.calibration?.protocols.find(({ refit }) => refit)?.name,
+        gestures: null,
+        base,
+      };
     },
     render(live) {
       read(live);
       const { offered, protocol, base, gestures } = current;
       drawWearers((live.wearers ?? []).map((each) => each.wearer));
       drawProtocols(offered);
-      drawTiles(!protocol || protocol.refit ? gestures : [...new Set([...protocol.gestures, ...added])], protocol?.refit);
-      for (const radio of protocols.querySelectorAll("input")) radio.checked = radio.value === protocol.name;
+      drawTiles(
+        !protocol || protocol.refit ? gestures : [...new Set([...protocol.gestures, ...added])],
+        protocol?.refit,
+      );
+      for (const radio of protocols.querySelectorAll("input"))
+        radio.checked = radio.value === protocol.name;
       for (const box of tiles.querySelectorAll("input")) box.checked = gestures.includes(box.value);
       show(adder, protocol && !protocol.refit);
       drawWarning(problem(live));
       setAvailable(start, gestures.length > 1);
       const from = protocol?.refit && base ? `Adapts ${base.name}. ` : "";
-      setText(estimate, gestures.length ? `${from}Takes about ${duration(secondsOf(protocol, gestures.length))}, with no hands needed. The arm stays still.` : "");
+      setText(
+        estimate,
+        gestures.length
+          ? `${from}Takes about ${duration(secondsOf(protocol, gestures.length))}, with no hands needed. The arm stays still.`
+          : "",
+      );
     },
   };
 }

@@ -8,13 +8,21 @@ import { forearmCard, gestureCard, modeCard, steeringStrip } from "../parts/wear
 /** The wearer, the arm and the mode, with the `below` parts in a row under them. */
 export function cockpit(app, below) {
   const strip = steeringStrip(app.steering);
-  const [gesture, forearm, arm, mode] = [gestureCard(), forearmCard(), armCard(strip.element), modeCard(app.steering)];
+  const [gesture, forearm, arm, mode] = [
+    gestureCard(),
+    forearmCard(),
+    armCard(strip.element),
+    modeCard(app.steering),
+  ];
   const element = html(
     "div.cockpit",
     html("div.wearer", gesture.element, forearm.element),
     arm.element,
     mode.element,
-    html("div.below", below.map((part) => part.element)),
+    html(
+      "div.below",
+      below.map((part) => part.element),
+    ),
   );
   const parts = [gesture, forearm, arm, mode, strip, ...below];
   return { element, render: (live) => parts.forEach((part) => part.render(live)) };

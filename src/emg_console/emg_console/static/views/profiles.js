@@ -19,8 +19,16 @@ export function profilesView(app, prepareRefit) {
     return html(
       "li",
       about,
-      html("div", html("span", `${percent(accuracy)} held-out accuracy · ${method} · ${layout}`), html("span.quiet", gestures.map(spoken).join(", "))),
-      html("div.row", path === inUse ? verdict(true, "In use") : button("", "Use", () => use(wearer, name)), button("", "Refit", () => prepareRefit(wearer, name))),
+      html(
+        "div",
+        html("span", `${percent(accuracy)} held-out accuracy · ${method} · ${layout}`),
+        html("span.quiet", gestures.map(spoken).join(", ")),
+      ),
+      html(
+        "div.row",
+        path === inUse ? verdict(true, "In use") : button("", "Use", () => use(wearer, name)),
+        button("", "Refit", () => prepareRefit(wearer, name)),
+      ),
     );
   }
 
@@ -30,15 +38,31 @@ export function profilesView(app, prepareRefit) {
     if (element.contains(document.activeElement)) element.focus();
     if (!wearers) return [];
     const sheets = wearers.map(({ wearer, profiles }) =>
-      html("section.card.sheet", html("h2", wearer), html("ul", profiles.map((profile) => row(wearer, profile, inUse)))),
+      html(
+        "section.card.sheet",
+        html("h2", wearer),
+        html(
+          "ul",
+          profiles.map((profile) => row(wearer, profile, inUse)),
+        ),
+      ),
     );
     const none = html(
       "section.card.sheet",
       html("h2", "No profiles yet"),
       html("p", "A calibration makes one. It takes about a minute."),
-      html("div.row", button(".primary", "Calibrate", () => (location.hash = "calibrate"))),
+      html(
+        "div.row",
+        button(".primary", "Calibrate", () => (location.hash = "calibrate")),
+      ),
     );
-    return [...(sheets.length ? sheets : [none]), html("p.quiet", `Profiles are kept in ${folder}, and never overwritten.`)];
+    return [
+      ...(sheets.length ? sheets : [none]),
+      html("p.quiet", `Profiles are kept in ${folder}, and never overwritten.`),
+    ];
   });
-  return { element, render: (live) => draw(live.wearers, live.profile?.path, live.console?.folder) };
+  return {
+    element,
+    render: (live) => draw(live.wearers, live.profile?.path, live.console?.folder),
+  };
 }
