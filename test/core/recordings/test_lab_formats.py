@@ -6,6 +6,8 @@ import zipfile
 import edfio
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.io import loadmat, savemat
 
 from emg_core.errors import UserError
@@ -215,6 +217,24 @@ def test_a_truncated_or_foreign_file_is_refused(tmp_path, name):
         path.write_bytes(content)
         with pytest.raises(UserError, match=name[:5]):
             open_recording(path, ReadOptions(fallback_rate=200))
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.npy", "a.npz", "a.otb+"])
+@given(position=st.integers(0, 1300), value=st.sampled_from(b"\0 ('9\xff"))
+def test_a_damaged_byte_never_crashes_a_reader(tmp_path_factory, name, position, value):
+    path = tmp_path_factory.mktemp("damaged") / name
+    SAVERS[name](path)
+    content = bytearray(path.read_bytes())
+    content[position if position % 2 else position // 10] = value
+    path.write_bytes(content)
+    try:
+        recording = open_recording(path, ReadOptions(fallback_rate=200))
+    except UserError as error:
+        refusal = str(error)
+    else:
+        refusal = ""
+        assert samples_of(recording).shape == (recording.length, recording.channels)
+    assert not refusal or name in refusal
 
 
 def save_capture(folder, stamp):

@@ -3,6 +3,7 @@
 import dataclasses
 import shutil
 import tempfile
+import tokenize
 import weakref
 import zipfile
 import zlib
@@ -35,7 +36,11 @@ NAMES = {
 LARGEST_IN_MEMORY = 1 << 26
 """Bytes. A larger array of an .npz is unpacked to a temporary file."""
 CHUNK_VALUES = 1 << 20
-_UNREADABLE = (ValueError, EOFError, zipfile.BadZipFile, zlib.error)
+# NumPy parses its header as Python, and zipfile reports an unknown method as a RuntimeError.
+_UNREADABLE = (
+    *(ValueError, EOFError, SyntaxError, tokenize.TokenError),
+    *(zipfile.BadZipFile, zlib.error, RuntimeError),
+)
 
 Array = NDArray[Any]
 
@@ -139,10 +144,14 @@ def _choose_matrix(
     namesakes = {name.rpartition(".")[2] for name in matrices}
     if by_name is not None and len(namesakes) == len(matrices):  # not left.emg and right.emg
         return by_name
-    if len(matrices) > 1 or not signals:
+    if not signals:
         raise UserError(
-            f"{path}: which of its arrays ({', '.join(matrices or arrays)}) is the EMG? "
-            "Give --signal NAME."
+            f"{path}: it has no plain array of numbers; cells and arrays of structs are not read. "
+            "Save the EMG as a matrix of samples by channels."
+        )
+    if len(matrices) > 1:
+        raise UserError(
+            f"{path}: which of its arrays ({', '.join(matrices)}) is the EMG? Give --signal NAME."
         )
     return next(iter(matrices.values()), None)
 

@@ -21,8 +21,11 @@ from emg_core.recordings.bag_metadata import BagTopic, StoredMessage, parse_offe
 
 LARGEST_RECORD = 1 << 28
 _SQLITE_MAGIC = b"SQLite format 3\0"
-# lz4 reports bad data as a RuntimeError.
-_DAMAGE = (McapError, ValueError, KeyError, struct.error, zstandard.ZstdError, RuntimeError)
+# lz4 reports bad data as a RuntimeError, and a damaged length may ask for any amount of memory.
+_DAMAGE = (
+    *(McapError, ValueError, KeyError, struct.error, zstandard.ZstdError),
+    *(RuntimeError, OverflowError, MemoryError),
+)
 
 Wanted = Callable[[BagTopic], bool]
 
@@ -37,7 +40,7 @@ def read_file(path: Path, wanted: Wanted) -> Iterator[StoredMessage]:
             yield from _mcap_messages(path, wanted)
         else:
             yield from _sqlite_messages(path, wanted)
-    except (*_DAMAGE, sqlite3.DatabaseError) as error:
+    except (*_DAMAGE, sqlite3.DatabaseError, TypeError) as error:
         raise DamagedError from error
 
 

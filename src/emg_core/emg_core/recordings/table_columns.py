@@ -142,7 +142,7 @@ def _named_role(table: TableFormat, position: int) -> str:
 def _wanders(values: Values) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     turns = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
-    return len(values) >= _FEWEST_ROWS and turns > len(steps) / 5
+    return len(values) >= _FEWEST_ROWS and bool(turns > len(steps) / 5)
 
 
 def _role_by_values(path: Path, table: TableFormat, position: int) -> str:

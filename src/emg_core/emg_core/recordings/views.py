@@ -45,7 +45,7 @@ def join(parts: Sequence[Recording], name: str) -> Recording:
     starts = np.cumsum([0, *(part.length for part in parts)]).tolist()
     placed = list(zip(parts, starts, strict=False))
     return replace(
-        _view(first),
+        view_of(first),
         name=name,
         length=starts[-1],
         unit=with_unit.unit,
@@ -74,7 +74,7 @@ def pick_channels(recording: Recording, numbers: Sequence[int]) -> Recording:
         raise UserError(f"{recording.name}: --channels must be from 1 to {recording.channels}.")
     columns = [number - 1 for number in numbers]
     return replace(
-        _view(recording),
+        view_of(recording),
         channels=len(columns),
         layout=recording.layout if len(columns) == recording.channels else "",
         read_blocks=lambda: (
@@ -123,7 +123,7 @@ def _cut(recording: Recording, spans: Sequence[tuple[int, int]]) -> Recording:
                     yield Block(first + shift, samples[first - index : stop - index])
 
     return replace(
-        _view(recording),
+        view_of(recording),
         length=new_starts[-1],
         segments=[
             _moved(segment, shift)
@@ -141,7 +141,8 @@ def _cut(recording: Recording, spans: Sequence[tuple[int, int]]) -> Recording:
     )
 
 
-def _view(recording: Recording) -> LazyRecording:
+def view_of(recording: Recording) -> LazyRecording:
+    """The same samples, in a form that `dataclasses.replace` can vary."""
     return LazyRecording(
         name=recording.name,
         rate=recording.rate,
