@@ -114,6 +114,11 @@ def test_the_space_bar_stops_the_arm_and_control_says_why(probe, run):
     os.close(terminal)
 
 
+def test_a_record_that_got_no_emg_fails(domain, tmp_path):
+    dongle = ("--source", "myo-dongle", "--address", tmp_path / "no-such-port")
+    assert "no EMG" in refusal("record", *dongle, "-o", tmp_path / "bag", "--seconds", 1)
+
+
 def test_a_second_run_in_the_same_namespace_is_refused(probe, run):
     states = probe.listen(topics.TELEOP_STATE)
     with started(*run) as first:

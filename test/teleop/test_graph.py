@@ -34,6 +34,8 @@ def test_record_starts_no_arm(graph, tmp_path):
     nodes = graph("record", "--source", "synthetic", "-o", tmp_path / "bag")
     assert list(nodes) == ["source", "recorder"]
     assert nodes["source"]["wait_for"] == ["recorder"]
+    assert nodes["recorder"]["end_on_failure"]
+    assert nodes["recorder"]["layout"] == "ring:8"
 
 
 def test_the_page_never_holds_up_the_source(graph, profile):
@@ -96,6 +98,18 @@ def test_paths_in_a_set_up_count_from_its_folder(graph, tmp_path):
     assert nodes["arbiter"]["mapping"] == str(folder / "own.yaml")
     assert nodes["recorder"]["bag"] == str(folder / "007")
     assert str(folder / "setup.yaml") in nodes["recorder"]["attachments"]
+
+
+def test_case_and_quotation_marks_do_not_matter_in_a_set_up(graph, profile, tmp_path):
+    (setup := tmp_path / "setup.yaml").write_text(
+        f"source: Synthetic\nprofile: {profile}\narm: SIM\nside: Left\nmapping: Modes\n"
+        "select: {day: [1, 2]}\n"
+        "parameters: {arbiter: {timeout: '0.1'}, controller: {auto_enable: Never}}\n"
+    )
+    nodes = graph("run", "--config", setup)
+    assert (nodes["arbiter"]["side"], nodes["arbiter"]["timeout"]) == ("left", 0.1)
+    assert nodes["controller"] == {"arm": "sim", "auto_enable": "never"}
+    assert cli.parse("run", ["--config", str(setup)]).select == ["day=1,2"]
 
 
 def test_a_set_up_cannot_give_force(tmp_path):

@@ -21,6 +21,7 @@ def files(tmp_path_factory):
     (folder / "typo.yaml").write_text("gestures:\n  hand_clos: close\n")
     (folder / "action.yaml").write_text("gestures:\n  hand_close: clsoe\n")
     (folder / "setup.yaml").write_text("source: synthetic\nmaping: modes\n")
+    (folder / "deep.yaml").write_text("parameters:\n  arbiter:\n    hold:\n      opn: 1\n")
     return folder
 
 
@@ -53,6 +54,8 @@ RUN = "run --source synthetic --profile synthetic.profile"
         (f"{RUN} --set arbiter.linear_speed=9", "between 0.001 and 2.0"),
         (f"{RUN} --set arbiter.linear_speed=nan", "between 0.001 and 2.0"),
         (f"{RUN} --set arbiter.sid=left", "Did you mean 'side'?"),
+        (f"{RUN} --channels 1-4", "picks from a recording"),
+        ("run --config deep.yaml", "line 4: arbiter: unknown parameter 'hold.opn'"),
         (f"{RUN} --set side", "NODE.NAME=VALUE"),
         (f"{RUN} --nodes arbiter,controler", "Did you mean 'controller'?"),
         ("run --config setup.yaml", "line 2: unknown key 'maping'. Did you mean 'mapping'?"),

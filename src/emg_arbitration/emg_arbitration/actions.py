@@ -43,6 +43,10 @@ class Action:
 
 
 def parse_action(value: object, modes: Sequence[str], where: str) -> Action:
+    if value is None:
+        raise UserError(
+            f"{where}: the action is missing. Give one, such as +x, or remove the line."
+        )
     prefix, _, word = (part.strip() for part in str(value).rpartition(":"))
     prefix = prefix.lower()
     if prefix == "mode":

@@ -34,8 +34,8 @@ def find_config(kind: str, name_or_path: str | Path) -> Path:
     path = Path(name_or_path).expanduser()
     if path.is_file():
         return path
-    if str(name_or_path) in shipped_names(kind):
-        return config_folder() / f"{kind}s" / f"{name_or_path}.yaml"
+    if (name := str(name_or_path).lower()) in shipped_names(kind):
+        return config_folder() / f"{kind}s" / f"{name}.yaml"
     if path.suffix or len(path.parts) > 1:
         raise UserError(f"{path}: no such {kind} file.")
     raise UserError(f"{unknown_name(kind, name_or_path, shipped_names(kind))} Or give a YAML file.")

@@ -1,8 +1,7 @@
 """The command line's own node: it looks at a graph now and then, and presses its buttons."""
 
-import functools
 import os
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any, Self
 
 import rclpy
@@ -40,14 +39,14 @@ class Observer:
         self.gesture: Any = None
         self.pose: Any = None
         self.block: Any = None
-        self.ready: set[str] = set()
+        self.ready: dict[str, float] = {}
+        """When each node said that it was connected, on the system clock."""
         self.answers: list[tuple[str, bool, str]] = []
         """Button, success and message of each answer so far."""
-        self._subscriptions: list[tuple[Any, Callable[[Any], None]]] = []
-        self._watch(topics.READY, lambda message: self.ready.add(message.data))
+        self._roll_call = self._watch(topics.READY)
         newest = {"state": topics.TELEOP_STATE, "gesture": topics.GESTURE, "pose": topics.ARM_POSE}
-        for name, topic in (newest | ({"block": topics.EMG} if watch_emg else {})).items():
-            self._watch(topic, functools.partial(setattr, self, name))
+        newest |= {"block": topics.EMG} if watch_emg else {}
+        self._newest = {name: self._watch(topic) for name, topic in newest.items()}
         services = {b.service: Trigger if b.data is None else SetBool for b in BUTTONS.values()}
         self._clients = {
             name: self._node.create_client(kind, name) for name, kind in services.items()
@@ -62,10 +61,11 @@ class Observer:
         self._context.try_shutdown()
 
     def poll(self) -> None:
-        for subscription, keep in self._subscriptions:
-            with subscription.handle:
-                while taken := subscription.handle.take_message(subscription.msg_type, False):
-                    keep(taken[0])
+        for message, about in _taken(self._roll_call):
+            self.ready[message.data] = about["source_timestamp"] * 1e-9
+        for name, subscription in self._newest.items():
+            for message, _ in _taken(subscription):
+                setattr(self, name, message)
         for service in {service for service, _ in self._pending}:
             client = self._clients[service]
             with client.handle:
@@ -85,7 +85,12 @@ class Observer:
             self._pending[button.service, client.handle.send_request(request)] = name
         return True
 
-    def _watch(self, topic: Topic, keep: Callable[[Any], None]) -> None:
+    def _watch(self, topic: Topic) -> Any:
         qos = GLANCE if topic.qos in ("stream", "command") else PROFILES[topic.qos]
-        subscription = self._node.create_subscription(topic.message_type, topic.name, keep, qos)
-        self._subscriptions.append((subscription, keep))
+        return self._node.create_subscription(topic.message_type, topic.name, lambda _: None, qos)
+
+
+def _taken(subscription: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+    with subscription.handle:
+        while taken := subscription.handle.take_message(subscription.msg_type, False):
+            yield taken

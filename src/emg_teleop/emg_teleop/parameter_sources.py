@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from emg_core.errors import UserError, unknown_name
+from emg_core.yaml_file import load_yaml, place_of
 from emg_ros.schema import Parameter, ParameterError, build_settings, parameters_of
 from emg_teleop.node_table import NODES
 
@@ -31,23 +32,21 @@ def by_node(content: object, where: str) -> Table:
     for key, section in content.items():
         node = str(key).rpartition("/")[2]
         if node not in (*NODES, "**"):
-            raise UserError(f"{where}: {unknown_name('node', node, NODES)}")
+            raise UserError(f"{place_of(content, key, where)}: {unknown_name('node', node, NODES)}")
         if not isinstance(section, Mapping):
             raise UserError(f"{where}: {key}: expected lines of the form 'name: value'.")
-        for dotted, value in _flat(section, ""):
+        for dotted, value, place in _flat(section, "", where):
             name = dotted.removeprefix(f"{ROS_KEY}.")
             takers = [node] if node != "**" else [each for each in NODES if name in _known(each)]
             if not takers:
-                raise UserError(f"{where}: {key}: no node has a parameter '{name}'.")
+                raise UserError(f"{place}: {key}: no node has a parameter '{name}'.")
             for taker in takers:
-                _check(taker, name, value, f"{where}: {taker}")
-                (shared if node == "**" else own).setdefault(taker, {})[name] = value
+                table = (shared if node == "**" else own).setdefault(taker, {})
+                table[name] = _checked(taker, name, value, f"{place}: {taker}")
     return merged(shared, own)
 
 
 def from_file(path: Path) -> Table:
-    from emg_core.yaml_file import load_yaml
-
     return by_node(load_yaml(path), str(path))
 
 
@@ -57,30 +56,35 @@ def from_assignment(text: str) -> Table:
     node, dot, name = target.strip().rstrip(":").partition(".")
     if not (equals and dot):
         raise UserError(f"--set {text}: expected NODE.NAME=VALUE, as in arbiter.side=left.")
-    entry = _known(node).get(name) if node in NODES else None
-    return by_node({node: {name: _typed(entry, written) if entry else written}}, "--set")
+    return by_node({node: {name: written}}, "--set")
 
 
 def _known(node: str) -> dict[str, Parameter]:
     return {entry.name: entry for entry in parameters_of(NODES[node].settings_type())}
 
 
-def _check(node: str, name: str, value: object, where: str) -> None:
+def _checked(node: str, name: str, value: Any, where: str) -> Any:
     """Checks one value alone. Rules between values apply once all of them are merged."""
+    entry = _known(node).get(name)
+    if entry and isinstance(value, str):
+        value = _typed(entry, value)
     try:
-        if name not in _known(node):
+        if entry is None:
             build_settings(NODES[node].settings_type(), {name: value})
-        _known(node)[name].checked(value)
+        else:
+            entry.checked(value)
     except ParameterError as error:
         raise UserError(f"{where}: {error}") from error
+    return value
 
 
-def _flat(section: Mapping[Any, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def _flat(section: Mapping[Any, Any], prefix: str, where: str) -> Iterator[tuple[str, Any, str]]:
+    """Dotted name, value and place."""
     for key, value in section.items():
         if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from _flat(value, f"{prefix}{key}.", where)
         else:
-            yield f"{prefix}{key}", value
+            yield f"{prefix}{key}", value, place_of(section, key, where)
 
 
 def _typed(entry: Parameter, written: str) -> Any:
@@ -89,6 +93,8 @@ def _typed(entry: Parameter, written: str) -> Any:
     def item(text: str) -> Any:
         if entry.kind is bool:
             return {"true": True, "false": False}.get(text.lower(), text)
+        if text.lower() in entry.choices:
+            return text.lower()
         try:
             return entry.kind(text)
         except ValueError:

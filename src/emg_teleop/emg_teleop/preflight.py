@@ -30,10 +30,10 @@ def check(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         _check_arm(settings["controller"], source)
     if "recorder" in settings:
         _check_bag(settings["recorder"], settings.get("source"))
-    if "calibrator" in settings and not settings["calibrator"].layout:
-        layout = str(profile.layout) if profile else source and source.layout
-        if layout:
-            found["calibrator"] = {"layout": layout}
+    layout = str(profile.layout) if profile else source and source.layout
+    for name in ("calibrator", "recorder"):
+        if layout and name in settings and not settings[name].layout:
+            found[name] = {"layout": layout}
     return found
 
 

@@ -37,7 +37,7 @@ def run_command(graph_for: GraphMaker, args: argparse.Namespace, *, browse: bool
 
 
 def run_graph(graph: Graph, *, seconds: float | None = None, browse: bool = False) -> int:
-    """Until a signal, `seconds` after all nodes are ready, or the end of a critical node."""
+    """Until a signal, `seconds` after the source has started, or the end of a critical node."""
     supervisor = Supervisor(graph)
     with _ending_signals(supervisor) as signalled:
         with supervisor, Terminal() as terminal:
@@ -75,7 +75,7 @@ class Session:
         self._browse = browse and any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
         self._began = time.monotonic()
         self._ready_at: float | None = None
-        self._slow_start_reported = False
+        self._slow_start_reported = self._source_complained = False
         self._ended: dict[str, int] = {}
 
     def is_over(self, seconds: float | None) -> bool:
@@ -111,25 +111,36 @@ class Session:
         """After the nodes have ended. Returns the exit code."""
         # Inputs fall silent as the nodes go one by one, which is not worth a warning.
         for line in self._supervisor.new_output():
-            if not re.match(r"(recognizer|arbiter|controller): ", line):
+            if _speaker(line) not in ("recognizer", "arbiter", "controller"):
                 print(line, file=sys.stderr)
+        if self._recorded_nothing():
+            print("error: no EMG arrived, so the bag has none.", file=sys.stderr)
+            return REFUSED
         codes = [*self._ended.values(), max(0, self._supervisor.ended().get("recorder", 0))]
         return REFUSED if REFUSED in codes else int(any(codes))
+
+    def _recorded_nothing(self) -> bool:
+        only_records = self._nodes.keys() == {"source", "recorder"} and not self._ended
+        return only_records and self._source_complained and self._observer.block is None
 
     def _relay_output(self) -> None:
         for line in self._supervisor.new_output():
             # The controller's own line gives the cause of a fault that these two pass on to it.
-            if "controller" in self._nodes and re.match(r"(recognizer|arbiter): ", line):
+            if "controller" in self._nodes and _speaker(line) in ("recognizer", "arbiter"):
                 continue
             self._terminal.say(line)
+            self._source_complained |= _speaker(line) == "source"
             if self._browse and (url := re.search(r"http://\S+", line)):
                 self._browse = False
                 _open_browser(url[0])
 
     def _follow_start(self) -> None:
-        waiting = self._nodes.keys() - self._observer.ready
+        waiting = self._nodes.keys() - self._observer.ready.keys()
         if not waiting:
-            self._ready_at = time.monotonic()
+            # The source announces its first sample, which this process may hear of much later.
+            streaming_for = time.time() - self._observer.ready.get("source", time.time())
+            since_start = time.monotonic() - self._began
+            self._ready_at = time.monotonic() - min(max(0.0, streaming_for), since_start)
             if self._terminal.has_keys and "controller" in self._nodes:
                 self._terminal.say(KEY_HELP)
         elif time.monotonic() - self._began > SLOW_START and not self._slow_start_reported:
@@ -138,6 +149,11 @@ class Session:
                 f"still waiting for inputs to reach: {', '.join(sorted(waiting))}. If they come "
                 "from elsewhere, check ROS_DOMAIN_ID, the namespace and the discovery range."
             )
+
+
+def _speaker(line: str) -> str:
+    """The node that logged a line. Its logger's name starts with the namespace."""
+    return line.partition(": ")[0].rpartition(".")[2]
 
 
 def _open_browser(url: str) -> None:

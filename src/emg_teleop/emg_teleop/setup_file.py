@@ -43,7 +43,7 @@ def apply_setup(
     for key, value in content.items():
         name, where = key.replace("-", "_"), place_of(content, key, str(path))
         if name == "parameters":
-            parser.set_defaults(parameters=by_node(value, f"{where}: parameters"))
+            parser.set_defaults(parameters=by_node(value, str(path)))
         elif name in options:
             action = options[name]
             action.required = False
@@ -60,13 +60,18 @@ def _value(action: argparse.Action, value: Any, folder: Path, where: str) -> Any
             raise UserError(f"{where}: expected true or false, found {value!r}.")
         return action.const if value else action.default
     if isinstance(value, dict):
-        value = [f"{key}={'' if item is None else item}" for key, item in value.items()]
+        value = [f"{key}={_joined(item)}" for key, item in value.items()]
     if action.nargs in ("+", "*") or isinstance(action, argparse._AppendAction):
         items = value if isinstance(value, list) else [value]
         return [_single(action, item, folder, where) for item in items]
     if isinstance(value, list):
-        value = ",".join(map(str, value))
+        value = _joined(value)
     return _single(action, value, folder, where)
+
+
+def _joined(value: Any) -> str:
+    items = value if isinstance(value, list) else [value]
+    return ",".join(str(item) for item in items if item is not None)
 
 
 def _single(action: argparse.Action, value: Any, folder: Path, where: str) -> Any:
@@ -80,6 +85,8 @@ def _single(action: argparse.Action, value: Any, folder: Path, where: str) -> An
     except ValueError as error:
         wanted = "a whole number" if action.type is int else "a number"
         raise UserError(f"{where}: expected {wanted}, found '{text}'.") from error
+    spellings = {str(choice).lower(): choice for choice in action.choices or ()}
+    converted = spellings.get(text.lower(), converted)
     if action.choices and converted not in action.choices:
         raise UserError(f"{where}: {unknown_name('value', text, map(str, action.choices))}")
     return converted
@@ -87,8 +94,9 @@ def _single(action: argparse.Action, value: Any, folder: Path, where: str) -> An
 
 def _beside_setup(text: str, folder: Path, *, is_path: bool) -> str:
     """Paths count from the set-up's folder, so that it works from anywhere."""
-    if text.startswith("replay:"):
-        return "replay:" + _beside_setup(text.removeprefix("replay:"), folder, is_path=True)
+    kind, colon, played = text.partition(":")
+    if colon and kind.lower() == "replay":
+        return "replay:" + _beside_setup(played.strip(), folder, is_path=True)
     if is_path or text.lower().endswith((".yaml", ".yml")):
         return str(folder / Path(text).expanduser())
     return text

@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from emg_core.errors import UserError
 from emg_teleop.commands.recording_options import add_recording_arguments, read_options
 
 if TYPE_CHECKING:
@@ -34,6 +35,11 @@ def duration(text: str) -> float:
     return seconds
 
 
+def source_name(text: str) -> str:
+    kind, colon, path = text.partition(":")
+    return kind.lower() + colon + path
+
+
 def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--namespace", default="", help="ROS namespace, for a second wearer or arm")
     parser.add_argument("--params-file", type=Path, metavar="FILE", help="ROS parameter file")
@@ -57,6 +63,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, default: str | None = 
     group = parser.add_argument_group("sensor")
     group.add_argument(
         "--source",
+        type=source_name,
         required=default is None,
         default=default,
         help="replay:PATH, synthetic, myo, myo-dongle, quattrocento, sessantaquattro, "
@@ -93,6 +100,11 @@ def graph_options(
         fields.setdefault("source", args.source)
         if args.source.startswith("replay:"):
             tables.append({"source": {"read_options": read_options(args, fallback_rate).to_json()}})
+        elif getattr(args, "channels", None):
+            raise UserError(
+                "--channels picks from a recording. For an amplifier, give "
+                "--set source.ot.first_channel=N --set source.ot.channels=COUNT."
+            )
     tables += map(parameter_sources.from_assignment, args.set)
     return GraphOptions(
         namespace=args.namespace,

@@ -26,7 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = 
         "--band", choices=("toward_wrist", "toward_elbow"), help="where the IMU's x axis points"
     )
     arm = parser.add_argument_group("arm")
-    arm.add_argument("--arm", default="sim", help="sim (default), jaco, kortex or topic")
+    arm.add_argument(
+        "--arm", type=str.lower, default="sim", help="sim (default), jaco, kortex or topic"
+    )
     arm.add_argument("--arm-host", help="a Kortex arm's address")
     arm.add_argument("--arm-port", type=int, help="its TCP port")
     arm.add_argument("--robot", help="for --arm topic: name or YAML file of the robot's topics")
