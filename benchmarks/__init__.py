@@ -1,0 +1,1 @@
+"""Measurements of speed, accuracy and safety. `./run benchmark` runs them."""

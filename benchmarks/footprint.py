@@ -1,0 +1,114 @@
+"""Processor time and memory of the whole graph while it records, from a synthetic wearer."""
+
+import argparse
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.harness import PRODUCT, print_table, synthetic_profile, verdict
+from emg_core.recordings.bag import read_messages
+
+RATE = 2048.0
+SETTLING = 20.0
+CPU_TARGET, MEMORY_TARGET, GROWTH_TARGET = 0.25, 500, 1.02
+
+
+class Footprint(NamedTuple):
+    shares: dict[str, float]
+    """Of one core, by process."""
+    memory_at_start: float
+    memory_at_end: float
+    lost_samples: int
+    faults: int
+
+    @property
+    def cpu(self) -> float:
+        return sum(self.shares.values())
+
+
+def family(pid: int) -> dict[str, int]:
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    modules = {Path(f"/proc/{each}/cmdline").read_text().split("\0")[3]: each for each in children}
+    named = {name.split(".")[1].removesuffix("_node"): int(each) for name, each in modules.items()}
+    return named | {"command line": pid}
+
+
+def cpu_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def megabytes(pid: int) -> float:
+    """The proportional set size, so that a shared library counts once."""
+    lines = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("Pss:")) * 1024 / 1e6
+
+
+def losses(bag: Path) -> tuple[int, int]:
+    """Samples that the bag or the recognizer lacks, and the times that the arm was faulted."""
+    missing = expected = unheard = faults = 0
+    faulted = False
+    for topic, _, message in read_messages(bag, ["emg/raw", "/diagnostics", "teleop/state"]):
+        if topic.endswith("emg/raw"):
+            missing += message.first_index - expected
+            expected = message.first_index + len(message.samples) // message.channels
+        elif topic.endswith("teleop/state"):
+            faults, faulted = faults + (message.fault and not faulted), message.fault
+        else:
+            counts = (each.value for each in message.status[0].values if each.key == "lost samples")
+            unheard = max([unheard, *map(int, counts)])
+    return max(missing, unheard), faults
+
+
+def measure(layout: str, seconds: float) -> Footprint:
+    with tempfile.TemporaryDirectory() as name:
+        bag, profile = Path(name, "bag"), synthetic_profile(Path(name), layout, RATE)
+        command = [*PRODUCT, "run", "--source", "synthetic", "--profile", profile, "--record", bag]
+        command += ["--set", "controller.auto_enable=always"]
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as run:
+            try:
+                time.sleep(SETTLING)
+                pids = family(run.pid)
+                before = {node: cpu_seconds(pid) for node, pid in pids.items()}
+                memory_at_start = sum(map(megabytes, pids.values()))
+                time.sleep(seconds)
+                shares = {node: (cpu_seconds(pids[node]) - before[node]) / seconds for node in pids}
+                memory_at_end = sum(map(megabytes, pids.values()))
+            finally:
+                run.terminate()
+        return Footprint(shares, memory_at_start, memory_at_end, *losses(bag))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=30.0)
+    minutes = parser.parse_args().minutes
+    usual = measure("grid:8x8", 60 * minutes)
+    tenfold = measure("grid:32x20", 60 * min(minutes, 2.0))
+    fits = usual.cpu < CPU_TARGET and usual.memory_at_end < MEMORY_TARGET
+    flat = usual.memory_at_end < GROWTH_TARGET * usual.memory_at_start
+    targets = (
+        f"25 %, 500 MB, flat: {verdict(fits and flat and not usual.lost_samples)}",
+        f"{tenfold.cpu / usual.cpu:.1f} times the cost, of at most 10: "
+        + verdict(tenfold.cpu <= 10 * usual.cpu and not tenfold.lost_samples),
+    )
+    names = (f"64 channels, {minutes:g} min", f"640 channels, {min(minutes, 2):g} min")
+    print_table(
+        ("At 2048 Hz", "Of one core", "Memory, start to end", "Samples lost", "Faults", "Target"),
+        (
+            [
+                *(name, f"{each.cpu:.1%}"),
+                f"{each.memory_at_start:.0f} to {each.memory_at_end:.0f} MB",
+                *(each.lost_samples, each.faults, target),
+            ]
+            for name, each, target in zip(names, (usual, tenfold), targets, strict=True)
+        ),
+    )
+    print("\nWith 64 channels:", ", ".join(f"{n} {s:.1%}" for n, s in usual.shares.items()))
+
+
+if __name__ == "__main__":
+    main()

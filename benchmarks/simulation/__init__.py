@@ -1,0 +1,1 @@
+"""A simulated operator who drives the real control path, in simulated time."""

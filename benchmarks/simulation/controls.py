@@ -1,0 +1,153 @@
+"""What the operator steers with: an error-free joystick, or real EMG and a modelled forearm."""
+
+import math
+from collections.abc import Mapping as Table
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from benchmarks.simulation.robot import GRIP, TICK
+from emg_arbitration.arbiter import Arbiter, Intent
+from emg_arbitration.inputs import GestureInput, ImuInput
+from emg_arbitration.mapping import FOREARM_ANGLES, Mapping
+from emg_arbitration.settings import ArbiterSettings
+from emg_core.decoder import Decoder
+from emg_core.profile import Profile
+from emg_core.recording import REST
+from emg_drivers.synthetic import RecordedMuscles
+from emg_recognition.recognizer import LiveBlock, Recognizer
+from emg_ros.topics import BASE_FRAME, TOOL_FRAME
+from jaco_controller.geometry import from_fixed_xyz
+
+TOP_SPEEDS = (ArbiterSettings.linear_speed,) * 3 + (ArbiterSettings.angular_speed,) * 3
+PRACTICE_SECONDS = 3.0
+RELIABLE = 0.8
+
+# The forearm is a model. These are assumptions, not measurements.
+FOREARM_LAG = 0.08
+AIM_ERROR = math.radians(2.0)
+TREMOR = math.radians(0.2)
+ROLL_WITH_YAW = 0.3
+
+Effort = tuple[RecordedMuscles, float]
+"""Where the EMG of one effort comes from, and what to ask of it."""
+
+
+class Wish(NamedTuple):
+    axis: int = 0
+    amount: float = 0.0
+    """Signed share of top speed."""
+
+
+class Control(Protocol):
+    def expected(self, wish: Wish) -> float:
+        """The share of top speed that the operator has learnt to expect for this wish."""
+
+    def step(self, wish: Wish, now: float) -> Intent: ...
+
+
+class Joystick:
+    """Has no delay, error, dead zone, hold or mode."""
+
+    def __init__(self, constant: float | None = None) -> None:
+        self._constant = constant
+
+    def expected(self, wish: Wish) -> float:
+        return self._constant or abs(wish.amount)
+
+    def step(self, wish: Wish, now: float) -> Intent:
+        amount = math.copysign(self.expected(wish), wish.amount) if wish.amount else 0.0
+        if wish.axis == GRIP:
+            return Intent(gripper=amount)
+        twist = [0.0] * 6
+        twist[wish.axis] = amount * TOP_SPEEDS[wish.axis]
+        return Intent(tuple(twist), BASE_FRAME if wish.axis < 3 else TOOL_FRAME)
+
+
+class Sensor:
+    """The real recognizer and arbiter, fed with recorded EMG."""
+
+    def __init__(self, profile: Profile, mapping: Mapping, settings: ArbiterSettings) -> None:
+        self.arbiter = Arbiter(mapping, settings)
+        self._recognizer, self._rate, self._index = Recognizer(profile), profile.rate, 0
+
+    def step(self, gesture: str, effort: Effort, angles: Sequence[float], now: float) -> Intent:
+        samples = effort[0].emit(gesture, effort[1], round(TICK * self._rate))
+        block = LiveBlock(now, self._index, self._rate, "", samples)
+        self._index += len(samples)
+        for said in self._recognizer.push(block):
+            heard = GestureInput(now, said.label, said.speed, said.rejection, said.fault, True)
+            self.arbiter.on_gesture(heard, now)
+        yaw, pitch, roll = angles
+        self.arbiter.on_imu(ImuInput(now, from_fixed_xyz((roll, -pitch, yaw))), now)
+        return self.arbiter.decide(now)
+
+
+class Wearer:
+    """Turns a wish into a forearm angle, or into the gesture and effort that come nearest."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        efforts: Sequence[Effort],
+        mapping: Mapping,
+        settings: ArbiterSettings,
+        seed: int,
+    ) -> None:
+        self._sensor, self._efforts = Sensor(profile, mapping, settings), efforts
+        self._settings, self._random = settings.forearm, np.random.default_rng(seed)
+        self._angle_for = {
+            action.axis: (FOREARM_ANGLES.index(name), action.sign)
+            for name, action in mapping.forearm.items()
+        }
+        grips = {"close": (GRIP, True), "open": (GRIP, False)}
+        self._gesture_for = {
+            grips.get(action.kind, (action.axis, action.sign > 0)): gesture
+            for gesture, action in self._sensor.arbiter.actions.items()
+        }
+        self._speeds = {name: _practise(profile, name, efforts) for name in mapping.gestures}
+        self._angles, self._aim_error = np.zeros(3), np.zeros(3)
+        self._movement = (0, 0.0)
+
+    def expected(self, wish: Wish) -> float:
+        if wish.axis in self._angle_for:
+            return max(abs(wish.amount), 2 * self._settings.hysteresis / self._settings.span)
+        gesture, effort = self._choose(wish)
+        return self._speeds[gesture][effort]
+
+    def step(self, wish: Wish, now: float) -> Intent:
+        gesture, effort, aim = REST, len(self._efforts) // 2, np.zeros(3)
+        if wish.amount and wish.axis in self._angle_for:
+            angle, sign = self._angle_for[wish.axis]
+            forearm = self._sensor.arbiter.forearm
+            edge, full = forearm.dead_zones[angle], forearm.full_angles[angle]
+            aim[angle] = math.copysign(
+                edge + self.expected(wish) * (full - edge), sign * wish.amount
+            )
+            aim[2] += ROLL_WITH_YAW * aim[0]
+        elif wish.amount:
+            gesture, effort = self._choose(wish)
+        if (movement := (wish.axis, float(np.sign(wish.amount)))) != self._movement:
+            self._movement, self._aim_error = movement, self._random.normal(0, AIM_ERROR, 3)
+        self._angles += (aim + self._aim_error - self._angles) * (TICK / FOREARM_LAG)
+        angles = self._angles + self._random.normal(0, TREMOR, 3)
+        return self._sensor.step(gesture, self._efforts[effort], angles.tolist(), now)
+
+    def _choose(self, wish: Wish) -> tuple[str, int]:
+        gesture = self._gesture_for[wish.axis, wish.amount > 0]
+        speeds = self._speeds[gesture]
+        return gesture, min(speeds, key=lambda each: abs(math.log(speeds[each] / abs(wish.amount))))
+
+
+def _practise(profile: Profile, gesture: str, efforts: Sequence[Effort]) -> Table[int, float]:
+    """Mean speed of each effort that is recognized reliably, or else of the best one."""
+    count = round(PRACTICE_SECONDS * profile.rate)
+    honoured, speeds = [], []
+    for muscles, effort in efforts:
+        decisions = Decoder(profile).push(muscles.emit(gesture, effort, count), 0)
+        given = np.array([each.speed * (each.label == gesture) for each in decisions])
+        honoured.append(np.mean(given > 0))
+        speeds.append(max(float(given.mean()), 0.01))
+    enough = min(RELIABLE, max(honoured))
+    return {place: speed for place, speed in enumerate(speeds) if honoured[place] >= enough}

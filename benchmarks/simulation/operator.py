@@ -1,0 +1,140 @@
+"""Watches the arm with a human delay, and moves one axis at a time until it is near enough."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.simulation.controls import TOP_SPEEDS, Control, Wish
+from benchmarks.simulation.robot import GRIP, TICK, Robot
+
+REACTION = 0.2
+# The speed asked for covers what remains in APPROACH seconds, and at least the tolerance in FINISH.
+# These two give the joystick its best times.
+APPROACH, FINISH = 0.4, 0.08
+BETWEEN_STROKES = 0.15
+SHORTEST_STROKE, LONGEST_STROKE = 0.06, 10.0
+TIMING_ERROR = 0.02
+SPEED_ERROR = 0.1
+"""Of the operator's sense of speed, as a share of it."""
+SIGHT_ERROR = 0.0005
+PATIENCE = 6
+"""Strokes along one axis before the operator settles for where the arm is."""
+LEARNING = 0.2
+
+
+@dataclass
+class Habit:
+    """What practice has taught about one axis, in seconds."""
+
+    lead: float = 0.3
+    """How early to let go."""
+    slack: float = 0.05
+    """How much of a short stroke moves nothing."""
+
+
+class Stroke(NamedTuple):
+    start: float
+    goal: float
+    speed: float
+    guided: bool
+    """Long enough for the operator to have seen its beginning."""
+    settled_at: float
+
+
+class Operator:
+    def __init__(self, control: Control, seed: int) -> None:
+        self._control, self._random = control, np.random.default_rng(seed)
+        self._habits = [Habit() for _ in range(GRIP)]
+        self.now = 1.0
+        self.start_trial()
+
+    def start_trial(self) -> None:
+        self.robot = Robot()
+        self.watch: Callable[[], None] = lambda: None
+        self.path = 0.0
+        self._sights = deque([self.robot.state], maxlen=round(REACTION / TICK))
+        self._strokes: dict[int, Stroke] = {}
+        self.pause(1.0)
+
+    @property
+    def seen(self) -> tuple[float, ...]:
+        return self._sights[0]
+
+    def pause(self, seconds: float) -> None:
+        for _ in range(round(seconds / TICK)):
+            self._act(Wish())
+
+    def reach(self, goals: Mapping[int, tuple[float, float]]) -> None:
+        """Takes a goal and a tolerance for each axis."""
+        tries: Counter[int] = Counter()
+        while True:
+            self._learn()
+            misses = {
+                axis: abs(goal - self.seen[axis]) / TOP_SPEEDS[axis]
+                for axis, (goal, tolerance) in goals.items()
+                if abs(goal - self.seen[axis]) > tolerance
+                and axis not in self._strokes
+                and tries[axis] < PATIENCE
+            }
+            if misses:
+                axis = max(misses, key=misses.__getitem__)
+                tries[axis] += 1
+                self._stroke(axis, *goals[axis])
+            elif self._strokes.keys() & goals.keys():
+                self._act(Wish())
+            else:
+                return
+
+    def grip(self, goal: float) -> None:
+        sign, deadline = math.copysign(1, goal - self.seen[GRIP]), self.now + LONGEST_STROKE
+        while sign * (goal - self.seen[GRIP]) > 0 and self.now < deadline:
+            self._act(Wish(GRIP, sign))
+        self.pause(BETWEEN_STROKES)
+
+    def _stroke(self, axis: int, goal: float, tolerance: float) -> None:
+        goal += self._random.normal(0, SIGHT_ERROR)
+        habit, top = self._habits[axis], TOP_SPEEDS[axis]
+        start, began = self.seen[axis], self.now
+        sign, early = math.copysign(1, goal - start), self._random.normal(0, TIMING_ERROR)
+        misjudged = self._random.normal(1, SPEED_ERROR)
+        recent: deque[float] = deque(maxlen=round(habit.lead / TICK))
+        remaining = abs(goal - start)
+        while (elapsed := self.now - began) < SHORTEST_STROKE or (
+            remaining > 0 and elapsed < LONGEST_STROKE
+        ):
+            wish = Wish(axis, sign * min(1.0, max(remaining / APPROACH, tolerance / FINISH) / top))
+            recent.append(misjudged * top * self._control.expected(wish))
+            self._act(wish)
+            # Motion that was asked for and is not yet in sight.
+            unseen = fmean(recent) * min(elapsed - habit.slack, habit.lead) + recent[-1] * early
+            remaining = sign * (goal - self.seen[axis]) - unseen
+        guided = elapsed - habit.slack > habit.lead
+        settled_at = self.now + max(habit.lead, REACTION) + 0.05
+        self._strokes[axis] = Stroke(start, goal, fmean(recent), guided, settled_at)
+        self.pause(BETWEEN_STROKES)
+
+    def _learn(self) -> None:
+        for axis, stroke in list(self._strokes.items()):
+            if self.now < stroke.settled_at:
+                continue
+            del self._strokes[axis]
+            habit, end = self._habits[axis], self.seen[axis]
+            overshoot = (end - stroke.goal) * math.copysign(1, stroke.goal - stroke.start)
+            late = -0.2 if end == stroke.start else min(max(overshoot / stroke.speed, -0.2), 0.2)
+            if stroke.guided:
+                habit.lead = max(REACTION, habit.lead + LEARNING * late)
+            else:
+                habit.slack = max(-0.2, habit.slack - LEARNING * late)
+
+    def _act(self, wish: Wish) -> None:
+        self.now += TICK
+        before = self.robot.position
+        self.robot.step(self._control.step(wish, self.now), self.now)
+        self.path += math.dist(before, self.robot.position)
+        self._sights.append(self.robot.state)
+        self.watch()

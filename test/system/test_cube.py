@@ -1,0 +1,22 @@
+import pytest
+
+from benchmarks.simulation.cube import hold_cube
+from benchmarks.simulation.people import myo_people
+from emg_core.training import train
+
+
+@pytest.fixture(scope="module")
+def people(data):
+    folder = data("myo-armband").parent
+    return [(train(person.training), person.efforts[2]) for person in myo_people(folder)]
+
+
+def test_two_minutes_of_other_gestures_never_open_the_hand(people):
+    assert len(people) == 10
+    held = [hold_cube(profile, effort) for profile, effort in people]
+    assert [each.opening for each in held] == [0.0] * 10
+    assert [each.lock_changes for each in held] == [0] * 10
+
+
+def test_the_same_check_notices_a_hand_that_opens(people):
+    assert hold_cube(*people[0], leave_out="rest").opening > 5
