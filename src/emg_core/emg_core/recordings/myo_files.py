@@ -29,12 +29,12 @@ ARMBAND_GESTURES = (
     "hand_close",
     "hand_open",
 )
-_CAPTURE_NAMES = ["timestamp", *(f"emg{number}" for number in range(1, CHANNELS + 1))]
+_CAPTURE_NAMES = {"timestamp", *(f"emg{number}" for number in range(1, CHANNELS + 1))}
 
 
 def is_capture(path: Path, names: Sequence[str]) -> bool:
     named = re.fullmatch(r"emg-\d{9,}.*", path.name, re.IGNORECASE)
-    return bool(named) and [name.lower() for name in names[:9]] == _CAPTURE_NAMES
+    return bool(named) and {name.lower() for name in names} >= _CAPTURE_NAMES
 
 
 def is_capture_companion(names: Sequence[str]) -> bool:
