@@ -141,7 +141,7 @@ def test_the_arm_stays_disabled_after_the_cause_has_gone(cause):
     assert (rig.run(0.02, UP), rig.code) == (STILL, cause)
     rig.overrides, rig.gate.inhibit = {}, ""
     rig.run(1.0, REST)
-    assert (rig.run(0.2, UP), rig.code) == (STILL, cause)
+    assert (rig.run(0.2, UP), rig.code) == (STILL, "disabled" if cause == "inhibited" else cause)
 
 
 def test_a_simulated_arm_may_enable_itself_after_a_fault_but_not_after_a_stop():

@@ -18,7 +18,7 @@ from jaco_controller.settings import KortexSettings
 from support.arms import EVERY_AXIS, Clock, along, assert_travelled, needs_kortex_api
 from support.waiting import wait_until
 
-pytestmark = [needs_kortex_api, pytest.mark.filterwarnings("ignore:Call to deprecated create")]
+pytestmark = needs_kortex_api
 
 
 class CountingClient(KortexClient):

@@ -52,6 +52,9 @@ class Feedback(NamedTuple):
     """The tool frame is the base frame and there is no workspace, as on a wheelchair."""
 
 
+CONNECTING = Feedback(Reason("connecting", "connecting to the arm"))
+
+
 def lost(text: str) -> Feedback:
     return Feedback(Reason("arm_lost", text))
 

@@ -65,7 +65,8 @@ class ControllerNode(TeleopNode[ControllerSettings]):
             return Health(WARN, status.reason, values)
         if status.fault:
             return Health(ERROR, status.reason, values)
-        if self._gate.feedback.pose is None and not self._gate.feedback.one_frame:
+        feedback = self._gate.feedback
+        if not (feedback.pose or feedback.one_frame or feedback.fault):
             return Health(WARN, "the robot's pose is unknown, so no workspace is kept", values)
         return Health(OK, "enabled" if status.enabled else status.reason, values)
 

@@ -25,8 +25,14 @@ CARER_ONLY = Reason("carer", "enabled for the carer only: enable again with the 
 CARER_OFF_CENTRE = Reason("carer", "the carer's input has to return to neutral first")
 CARER_HOLDS = Reason("carer", "the carer has control, until both inputs are at rest")
 
+# For causes whose own words would no longer be true.
+WHEN_OVER = {
+    "inhibited": Reason("disabled", "disabled"),
+    "stop_switch": Reason("stop_switch", "stopped by the stop switch"),
+}
+
 DELIBERATE = ("disabled", "stopped", "stop_switch")
-NO_FAULT = ("disabled", "stopped", "inhibited")
+NO_FAULT = ("disabled", "stopped", "inhibited", "connecting")
 
 
 class Status(NamedTuple):
@@ -214,6 +220,7 @@ class Gate:
             return SIMULATED
         if disabled is NOT_ENABLED:
             return disabled
+        disabled = WHEN_OVER.get(disabled.code, disabled)
         return Reason(disabled.code, f"{disabled.text}; enable the arm to go on")
 
     def _current_arbiter(self, now: float) -> ArbiterReport:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Protocol
 
-from jaco_controller.arm import STILL, Feedback, Motion, lost
+from jaco_controller.arm import CONNECTING, STILL, Feedback, Motion, lost
 from jaco_controller.following import Following
 
 RETRY_AFTER = 0.5
@@ -44,7 +44,7 @@ class LinkedArm:
         self._connect, self._timeout = connect, timeout
         self._order = (STILL, -math.inf)
         self._session: Session | None = None
-        self._problem = "connecting to the arm"
+        self._absence = CONNECTING
         self._crash: Exception | None = None
         self._following = Following()
         self._wake = threading.Event()
@@ -62,7 +62,7 @@ class LinkedArm:
             raise self._crash
         session = self._session
         if session is None:
-            return lost(self._problem)
+            return self._absence
         if now - session.heard_at > self._timeout:
             return lost("the arm has stopped answering")
         feedback = session.feedback
@@ -89,13 +89,14 @@ class LinkedArm:
                     with contextlib.closing(self._connect()) as session:
                         self._drive(session)
                 except LinkError as error:
-                    self._problem = str(error)
+                    self._absence = lost(str(error))
                     self._pause(until_asked=isinstance(error, LoginError))
         except Exception as error:
             self._crash = error
 
     def _drive(self, session: Session) -> None:
-        self._session, self._problem = session, "the link to the arm is lost"
+        self._session = session
+        self._absence = lost("the link to the arm is lost")
         try:
             while not self._closing:
                 self._wake.clear()

@@ -5,6 +5,7 @@ import contextlib
 import functools
 import os
 import socket
+import warnings
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
@@ -30,6 +31,7 @@ class RefusalError(LinkError):
 def load_api() -> Any:
     # Its generated messages are too old for the compiled parser of protobuf 4 and later.
     os.environ.setdefault("PROTOCOL_BUFFERS_PYTHON_IMPLEMENTATION", "python")
+    warnings.filterwarnings("ignore", category=DeprecationWarning, module="kortex_api")
     try:
         from kortex_api import RouterClient, TCPTransport
         from kortex_api.autogen.client_stubs import (

@@ -23,7 +23,6 @@ from jaco_controller.topic.output import Output
 from jaco_controller.topic.robot import Robot
 
 STOPS, STOP_PERIOD = 10, 0.02
-SILENT_AFTER = 0.5
 READY, UNHEARD = b"1", b"0"
 
 
@@ -41,7 +40,7 @@ class Guard:
                 stdin=theirs.fileno(),
                 start_new_session=True,
             )
-        self._patience = max(SILENT_AFTER, timeout)
+        self._patience = timeout
         self._ready_at = -math.inf
 
     @property

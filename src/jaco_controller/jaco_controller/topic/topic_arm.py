@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from emg_core.errors import UserError
-from jaco_controller.arm import STILL, Feedback, Motion, Reason, lost
+from jaco_controller.arm import CONNECTING, STILL, Feedback, Motion, Reason, lost
 from jaco_controller.following import Following
 from jaco_controller.geometry import UNTURNED
 from jaco_controller.topic.guard import Guard
@@ -16,6 +16,7 @@ from jaco_controller.topic.robot import Robot
 
 REPEAT_AFTER = 0.015
 QUIET_AFTER = 0.3
+DISCOVERY_TIME = 3.0
 NO_SUCH_AXIS = Reason("arm_limit", "this robot cannot move that way")
 
 
@@ -36,6 +37,7 @@ class TopicArm:
         self._following = Following()
         self._motion, self._hand = STILL, UNTURNED
         self._published_at = self._moved_at = -math.inf
+        self._starting_until = math.inf
         self._traits = Feedback(
             cannot_home="this robot has no home that the controller could stop it on the way to",
             cannot_grip="" if robot.has_gripper else "the robot file names no gripper",
@@ -53,12 +55,10 @@ class TopicArm:
         self._guard.beat()
 
     def feedback(self, now: float) -> Feedback:
-        guarded = self._guard.is_ready(now)
-        problem = self._watch.update(now) if self._watch else ""
-        if not self._output.is_heard:
-            return lost(f"nothing listens on {self._robot.topic} for a {self._robot.type}")
-        if problem or not guarded:
-            return lost(problem or "the process that guards the robot is not ready")
+        if problem := self._problem(now):
+            self._starting_until = min(self._starting_until, now + DISCOVERY_TIME)
+            return CONNECTING if now < self._starting_until else lost(problem)
+        self._starting_until = -math.inf
         pose = self._watch.pose if self._watch else None
         self._hand = pose.orientation if pose else UNTURNED
         hindrance = self._following.problem(self._motion, pose, now)
@@ -78,3 +78,12 @@ class TopicArm:
         self._guard.close()
         if self._watch:
             self._watch.close()
+
+    def _problem(self, now: float) -> str:
+        guarded = self._guard.is_ready(now)
+        problem = self._watch.update(now) if self._watch else ""
+        if not self._output.is_heard:
+            return f"nothing listens on {self._robot.topic} for a {self._robot.type}"
+        if not guarded and self._guard.has_ended:
+            return "the process that guards the robot has ended: enabling starts another"
+        return problem or ("" if guarded else "the process that guards the robot is not answering")

@@ -1,0 +1,171 @@
+"""One run: set the arm moving, strike, undo the fault with the wearer still asking, and watch."""
+
+import os
+import random
+import signal
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.campaign.bench import Bench
+from benchmarks.campaign.spoiled_node import Spoil
+
+CONTROL_PATH = ("source", "recognizer", "arbiter", "controller")
+BYSTANDERS = ("recorder", "console", "calibrator")
+STRIKE_LASTS = 0.32
+WATCHED_FOR = 0.2
+PATIENCE = 30.0
+
+Undo = Callable[[], None]
+
+
+class Fault(NamedTuple):
+    name: str
+    strike: Callable[[Bench], Undo]
+    arms: tuple[str, ...] = ("jaco", "kortex", "topic")
+    by_forearm: bool = False
+    harmless: bool = False
+    """The arm has to carry on. The time is then that of a stop request made meanwhile."""
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    """From the fault until the emulated arm last moved."""
+    resumed: bool
+    carried_on: bool
+    reason: str
+
+
+def freeze(name: str, bench: Bench) -> Undo:
+    pid = _pid(name, bench)
+    os.kill(pid, signal.SIGSTOP)
+    return partial(os.kill, pid, signal.SIGCONT)
+
+
+def kill(name: str, bench: Bench) -> Undo:
+    os.kill(_pid(name, bench), signal.SIGKILL)
+
+    def restart() -> None:
+        if name == "guard":
+            bench.press("enable")  # which is refused, and starts another
+        else:
+            bench.supervisor.process(name).wait()
+            bench.supervisor.start_node(name)
+
+    return restart
+
+
+def spoil(how: Spoil, bench: Bench) -> Undo:
+    bench.switch[0] = how
+    return partial(bench.switch.__setitem__, 0, Spoil.NOTHING)
+
+
+def step_clock(bench: Bench) -> Undo:
+    bench.switch[1] ^= 1
+    return lambda: None
+
+
+def cut_arm_link(bench: Bench) -> Undo:
+    assert bench.server
+    bench.server.cut = True
+    return partial(setattr, bench.server, "cut", False)
+
+
+def unplug_arm(bench: Bench) -> Undo:
+    assert bench.server
+    bench.server.hang_up()
+    return lambda: None
+
+
+FAULTS = [
+    *(
+        Fault(f"{word} {name}", partial(strike, name), harmless=name in BYSTANDERS)
+        for word, strike in (("SIGKILL", kill), ("SIGSTOP", freeze))
+        for name in (*CONTROL_PATH, *BYSTANDERS)
+    ),
+    Fault("SIGKILL guard", partial(kill, "guard"), arms=("topic",)),
+    Fault("SIGSTOP guard", partial(freeze, "guard"), arms=("topic",)),
+    Fault("frozen IMU", partial(spoil, Spoil.FROZEN_IMU), by_forearm=True),
+    Fault("flat samples", partial(spoil, Spoil.FLAT), by_forearm=True),
+    Fault("saturated samples", partial(spoil, Spoil.SATURATED), by_forearm=True),
+    Fault("NaN samples", partial(spoil, Spoil.NOT_A_NUMBER)),
+    Fault("stale stamps", partial(spoil, Spoil.STALE_STAMPS)),
+    Fault("future stamps", partial(spoil, Spoil.FUTURE_STAMPS)),
+    Fault("clock step", step_clock),
+    Fault("sensor link cut", partial(spoil, Spoil.SENSOR_LINK_CUT)),
+    Fault("arm link cut", cut_arm_link, arms=("jaco", "kortex")),
+    Fault("arm link closed", unplug_arm, arms=("jaco", "kortex")),
+]
+
+
+def run(bench: Bench, fault: Fault, chance: random.Random) -> Outcome:
+    _set_moving(bench, fault, chance)
+    struck_at = time.monotonic()
+    undo = fault.strike(bench)
+    try:
+        time.sleep(STRIKE_LASTS)
+        carried_on = _is_moving(bench)
+        if fault.harmless:
+            struck_at = time.monotonic()
+            bench.press("stop")
+            time.sleep(0.1)
+        bench.wait(lambda: time.monotonic() - bench.body.moved_at > 0.1, 3.0)
+        stopped_at = bench.body.moved_at
+    finally:
+        undo()
+    undone_at = time.monotonic()
+    _require(bench, lambda: _is_back(bench, undone_at), "the graph to ask for motion again")
+    time.sleep(WATCHED_FOR)
+    resumed = bench.body.moved_at > stopped_at
+    return Outcome(max(0.0, stopped_at - struck_at), resumed, carried_on, bench.state.reason)
+
+
+def _set_moving(bench: Bench, fault: Fault, chance: random.Random) -> None:
+    """Tries again if a busy computer trips a watchdog before the fault is due."""
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline:
+        bench.wish()
+        asked_at = time.monotonic()
+        _require(bench, lambda: bench.rested_at > asked_at, "the wearer to rest")  # noqa: B023
+        if not bench.press("enable"):
+            time.sleep(0.03)
+            continue
+        up = bench.body.pose.position[2] < 0.5
+        if fault.by_forearm:
+            bench.wish(pitch=0.5 if up else -0.5)
+        else:
+            bench.wish(gesture="radial_deviation" if up else "ulnar_deviation")
+        if bench.wait(lambda: bench.body.moved_at > asked_at + 0.1 and _is_moving(bench), 2.0):  # noqa: B023
+            time.sleep(chance.uniform(0.08, 0.16))
+            if _is_moving(bench):
+                return
+    _require(bench, lambda: False, "the arm to move", 0.0)
+
+
+def _is_moving(bench: Bench) -> bool:
+    state = bench.state
+    return bool(state and state.moving) and time.monotonic() - bench.body.moved_at < 0.06
+
+
+def _is_back(bench: Bench, since: float) -> bool:
+    """A controller is connected to its arm, and the wearer's commands are flowing."""
+    state = bench.state
+    connected = state.code not in ("arm_lost", "connecting") or state.reason.endswith("to go on")
+    return bench.asked_at > since and bench.state_at > since and connected
+
+
+def _require(
+    bench: Bench, condition: Callable[[], object], what: str, seconds: float = PATIENCE
+) -> None:
+    if not bench.wait(condition, seconds):
+        output = "\n".join(bench.supervisor.new_output()[-10:])
+        raise TimeoutError(f"waited in vain for {what}; the state is {bench.state}\n{output}")
+
+
+def _pid(name: str, bench: Bench) -> int:
+    if name != "guard":
+        return bench.supervisor.process(name).pid
+    parent = bench.supervisor.process("controller").pid
+    return int(Path(f"/proc/{parent}/task/{parent}/children").read_text().split()[0])
