@@ -2,27 +2,156 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from emg_core.channels import channel_levels
-from emg_core.classifiers.base import Examples
+import numpy as np
+
+from emg_core.alterations import make_examples
+from emg_core.arrays import TINY
+from emg_core.channels import UNUSABLE, bad_channels, channel_levels
+from emg_core.decoder import check_fit
+from emg_core.errors import UserError
 from emg_core.profile import Profile
-from emg_core.recording import Recording
-from emg_core.rotation import estimate_rotation
-from emg_core.takes import load_takes
-from emg_core.training import usable_windows
+from emg_core.recording import REST, Recording
+from emg_core.rejection import release_levels, widened_for
+from emg_core.rotation import Rotation, estimate_rotation
+from emg_core.speed import usual_efforts
+from emg_core.takes import (
+    Progress,
+    Take,
+    WindowSet,
+    check_labelled,
+    load_takes,
+    no_progress,
+    usable_windows,
+)
+
+MIN_RECOGNIZED = 0.5
+BEFORE_ADAPTING = ", before adapting"
+
+
+class Adaptation(NamedTuple):
+    profile: Profile
+    rotation: Rotation | None
+    """Since the first training. None for a layout that does not go round the limb."""
+    missing: tuple[str, ...]
+    """Gestures that were not recorded. If there are any, only the rotation was corrected."""
 
 
 def adapt(profile: Profile, recordings: Sequence[Recording]) -> Profile:
-    pipeline = replace(profile.pipeline, shift=0, flipped=False)
-    takes = load_takes(recordings, pipeline)
+    return adapt_in_detail(profile, recordings).profile
+
+
+def adapt_in_detail(
+    profile: Profile, recordings: Sequence[Recording], progress: Progress = no_progress
+) -> Adaptation:
+    check_labelled(recordings)
+    for recording in recordings:
+        check_fit(profile, recording)
+    takes = load_takes(recordings, profile.pipeline, progress)
+    takes = [take for take in takes if take.label in profile.labels]
+    found = [label for label in profile.labels if any(take.label == label for take in takes)]
+    missing = tuple(label for label in profile.labels if label not in found)
+    if not set(found) - {REST}:
+        raise UserError(
+            f"{recordings[0].name} holds none of the profile's gestures "
+            f"({', '.join(profile.labels[1:])}) for a whole window. Record each of them once."
+        )
+    if missing and not profile.layout.wraps:
+        raise UserError(
+            f"{recordings[0].name} lacks {', '.join(missing)}. Only a ring or a cylinder can be "
+            "adapted from some of the gestures; record each of them once."
+        )
+    profile = _without_new_dead_channels(profile, takes, found)
+    rotation = None
     if profile.layout.wraps:
-        shape = (-1, pipeline.montage.rows, pipeline.montage.columns)
-        levels = pipeline.montage(channel_levels(takes, profile.labels))
-        turn = estimate_rotation(profile.activity.reshape(shape)[1:], levels.reshape(shape)[1:])
-        pipeline = replace(pipeline, shift=round(turn.rows), flipped=turn.flipped)
-    windows = usable_windows(takes, pipeline, profile.labels)
-    examples = Examples(windows.measure(pipeline.extract), *windows.marks[:2])
-    gate = replace(profile.gate, means=profile.gate.fit(examples).means)
+        rotation = _rotation(profile, takes, [label for label in found if label != REST])
+        profile = _turned(profile, rotation)
+    profile = _widened(profile, takes, found) if missing else _refitted(profile, takes, progress)
+    split = profile.scores.split.removesuffix(BEFORE_ADAPTING) + BEFORE_ADAPTING
+    return Adaptation(
+        replace(profile, scores=replace(profile.scores, split=split)), rotation, missing
+    )
+
+
+def _without_new_dead_channels(
+    profile: Profile, takes: Sequence[Take], labels: Sequence[str]
+) -> Profile:
+    pipeline = profile.pipeline
+    live = pipeline.montage.live.tolist()
+    bad = bad_channels(takes, labels, live)
+    dead = [channel for channel, problem in bad.items() if problem in UNUSABLE]
+    if dead and (profile.layout.kind == "free" or 2 * len(dead) > len(live)):
+        raise UserError(
+            f"channel {dead[0] + 1} is {bad[dead[0]]}, and no neighbours can stand in for it. "
+            "Check the sensor's contact and record again, or train a new profile."
+        )
+    kept = {each: why for each, why in profile.bad_channels.items() if each in pipeline.dropped}
+    pipeline = replace(pipeline, dropped=tuple(sorted([*pipeline.dropped, *dead])))
+    return replace(profile, pipeline=pipeline, bad_channels=kept | bad)
+
+
+def _rotation(profile: Profile, takes: Sequence[Take], gestures: Sequence[str]) -> Rotation:
+    montage = replace(profile.pipeline, shift=0, flipped=False).montage
+    shape = (-1, montage.rows, montage.columns)
+    before = profile.activity[[profile.labels.index(label) for label in gestures]]
+    after = montage(channel_levels([take for take in takes if take.label in gestures], gestures))
+    return estimate_rotation(before.reshape(shape), after.reshape(shape), profile.pipeline.flipped)
+
+
+def _turned(profile: Profile, rotation: Rotation) -> Profile:
+    """Whole rows are undone in the signal. The models follow the fraction that is left."""
+    shift = round(rotation.rows)
+    slip = rotation.rows - shift
+    pipeline = replace(profile.pipeline, shift=shift, flipped=rotation.flipped, slip=slip)
+    further = slip - profile.pipeline.slip
     return replace(
-        profile, pipeline=pipeline, classifier=profile.classifier.adapted(examples), gate=gate
+        profile,
+        pipeline=pipeline,
+        classifier=profile.classifier.slipped(further),
+        gate=replace(profile.gate, model=profile.gate.model.slipped(further)),
+    )
+
+
+def _widened(profile: Profile, takes: Sequence[Take], found: Sequence[str]) -> Profile:
+    """The gestures look a little different now, and the gate must not reject them for that."""
+    gestures = [label for label in found if label != REST]
+    takes = [take for take in takes if take.label != REST]
+    takes = usable_windows(takes, profile.pipeline, gestures).takes
+    windows = WindowSet(takes, profile.pipeline, profile.labels)
+    examples = make_examples(windows)
+    recognized = profile.classifier.scores(examples.features).argmax(axis=1) == examples.classes
+    if recognized.mean() < MIN_RECOGNIZED:
+        raise UserError(
+            f"correcting the rotation is not enough: only {recognized.mean():.0%} of "
+            f"{', '.join(gestures)} is recognized after it. Record each gesture once, and rest."
+        )
+    summaries = examples.where(recognized).transformed(profile.classifier.summary)
+    return replace(profile, gate=widened_for(profile.gate, summaries, windows.seconds_apart))
+
+
+def _refitted(profile: Profile, takes: Sequence[Take], progress: Progress) -> Profile:
+    pipeline = profile.pipeline
+    windows = usable_windows(takes, pipeline, profile.labels)
+    examples = make_examples(windows, progress)
+    progress("fitting", 0.0)
+    classifier = profile.classifier.adapted(examples)
+    gate = replace(
+        profile.gate,
+        widening=1.0,
+        model=profile.gate.model.adapted(examples.transformed(classifier.summary)),
+        release=release_levels(windows.measure(pipeline.latest_effort), examples.classes),
+    )
+    efforts = usual_efforts(
+        windows.measure(pipeline.effort), examples.classes, windows.marks.levels
+    )
+    # One repetition's effort is partly chance, so each gesture shares its gain with the others.
+    gains = (efforts + TINY) / (profile.efforts + TINY)
+    gains = np.sqrt(gains * np.median(gains[1:]))
+    return replace(
+        profile,
+        classifier=classifier,
+        gate=gate,
+        speed=profile.speed.scaled(gains),
+        efforts=profile.efforts * gains,
     )

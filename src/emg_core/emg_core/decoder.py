@@ -11,14 +11,8 @@ from emg_core.errors import UserError
 from emg_core.filters import StreamFilter
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording, Samples
-from emg_core.rejection import HOLD_MARGIN
+from emg_core.rejection import Judge
 from emg_core.signal_check import SignalCheck
-
-CONFIRM_SECONDS = 0.05
-
-UNFAMILIAR = "unlike the trained gesture"
-RELEASED = "the muscles are relaxed"
-UNCONFIRMED = "not held long enough yet"
 
 
 class Decision(NamedTuple):
@@ -46,7 +40,7 @@ class Decoder:
         self._check = SignalCheck(
             profile.rate, pipeline.montage.live, float(profile.activity.max())
         )
-        self._confirmations = 1 + int(CONFIRM_SECONDS * profile.rate / pipeline.step + 0.01)
+        self._judge = Judge(profile.gate, pipeline.step / profile.rate)
         self._next_index: int | None = None
         self._restart()
 
@@ -58,7 +52,7 @@ class Decoder:
         self._received = self._checked_at = 0
         self._decide_at = self._pipeline.window
         self._clean_at = self._pipeline.window if self.fault else 0
-        self._candidate = self._streak = 0
+        self._judge.forget()
 
     def push(self, samples: Samples, first_index: int) -> list[Decision]:
         """Take a block of shape (samples, channels). A gap of over 20 ms restarts the window."""
@@ -98,7 +92,7 @@ class Decoder:
 
     def _decide(self, window: Windows, end_index: int) -> Decision:
         if self.fault:
-            self._streak = 0
+            self._judge.forget()
             return Decision(end_index, REST, REST, 0.0, fault=self.fault)
         features = self._pipeline.extract(window)
         scores = self.profile.classifier.scores(features)[0].tolist()
@@ -106,27 +100,15 @@ class Decoder:
         gesture = scores.index(best)
         confidence = 1 / sum(math.exp(score - best) for score in scores)
         raw_label = self.profile.labels[gesture]
-        if gesture != self._candidate:
-            self._candidate, self._streak = gesture, 0
         if gesture == 0:
+            self._judge.forget()
             return Decision(end_index, REST, REST, confidence)
-        if rejection := self._rejection(window, features, gesture):
+        summary = self.profile.classifier.summary(features)[0]
+        effort = float(self._pipeline.latest_effort(window)[0])
+        if rejection := self._judge.rejection(gesture, summary, effort):
             return Decision(end_index, raw_label, REST, confidence, rejection=rejection)
         speed = self.profile.speed.speed(gesture, self._pipeline.effort(window)[0])
         return Decision(end_index, raw_label, raw_label, confidence, speed)
-
-    def _rejection(self, window: Windows, features: Floats, gesture: int) -> str:
-        """Only starting waits for confirmation. Any doubt stops at once."""
-        gate = self.profile.gate
-        if self._pipeline.latest_effort(window)[0] < gate.release[gesture]:
-            self._streak = 0
-            return RELEASED
-        limit = HOLD_MARGIN if self._streak >= self._confirmations else 1.0
-        if not gate.distance(self.profile.classifier.summary(features), gesture) <= limit:
-            self._streak = 0
-            return UNFAMILIAR
-        self._streak += 1
-        return "" if self._streak >= self._confirmations else UNCONFIRMED
 
 
 class _History:

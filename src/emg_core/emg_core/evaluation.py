@@ -1,6 +1,7 @@
 """Scores a profile on labelled recordings, by streaming them through the live decoder."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,15 +13,10 @@ from emg_core.decoder import Decision, check_fit, decode
 from emg_core.errors import UserError
 from emg_core.profile import Profile
 from emg_core.recording import Recording, Segment
-from emg_core.scores import Scores
+from emg_core.scores import Scores, motion_figures
 from emg_core.takes import Progress, check_labelled, no_progress
 
-MOTION_FIGURES = {
-    "honoured": "trained gestures honoured",
-    "wrong_motion": "wrong motion",
-    "motion_at_rest": "motion at rest",
-    "motion_on_untrained": "motion on untrained gestures",
-}
+FEW_HONOURED = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,20 +29,31 @@ class Evaluation:
     """Mean speed of each gesture while it was honoured."""
     untrained: tuple[str, ...] = ()
     faults: int = 0
+    """Windows in which the signal could not be trusted."""
+    by_repetition: dict[int, float] = field(default_factory=dict)
+    """Accuracy of each."""
 
     @property
     def motion(self) -> dict[str, float | None]:
-        """Shares of windows, by the keys of MOTION_FIGURES. None where there was no such window."""
-        rest, gestures, untrained = self.acted[0], self.acted[1:-1], self.acted[-1]
-        honoured = np.trace(gestures[:, 1:])
-        counts = (
-            (honoured, gestures.sum()),
-            (gestures[:, 1:].sum() - honoured, gestures.sum()),
-            (rest[1:].sum(), rest.sum()),
-            (untrained[1:].sum(), untrained.sum()),
-        )
-        shares = (float(part / whole) if whole else None for part, whole in counts)
-        return dict(zip(MOTION_FIGURES, shares, strict=True))
+        return motion_figures(self.acted)
+
+    def warnings(self) -> list[str]:
+        found = [
+            f"{made} was taken for {taken} {share:.0%} of the time."
+            for made, taken, share in self.scores.confused_pairs
+        ]
+        if self.untrained:
+            found.append(f"the profile does not know {', '.join(self.untrained)}.")
+        if self.faults:
+            found.append(f"the signal was faulty in {self.faults} windows, which count as rest.")
+        honoured = self.motion["honoured"]
+        if honoured is not None and honoured < FEW_HONOURED:
+            found.append(
+                f"only {honoured:.0%} of the gestures would move the arm. If the sensor was put "
+                "on again, use 'emg-teleop adapt'. Otherwise train on more repetitions, or with a "
+                "higher --tolerance."
+            )
+        return found
 
     def as_json(self) -> dict[str, Any]:
         return self.scores.as_json() | {
@@ -54,6 +61,8 @@ class Evaluation:
             "speeds": self.speeds,
             "untrained": list(self.untrained),
             "faults": self.faults,
+            "per_repetition": self.by_repetition,
+            "warnings": self.warnings(),
         }
 
 
@@ -79,6 +88,7 @@ def evaluate(
     count = len(index)
     raw, acted = np.zeros((2, count + 1, count), dtype=np.int64)
     speeds, untrained = np.zeros(count), {}
+    scored, right = Counter[int](), Counter[int]()
     faults = done = 0
     total = sum(recording.length for recording in recordings)
     for recording in recordings:
@@ -90,7 +100,10 @@ def evaluate(
             faults += bool(decision.fault)
             if made == count:
                 untrained[segment.label] = True
-            elif decision.label == segment.label:
+                continue
+            scored[segment.repetition] += 1
+            right[segment.repetition] += decision.raw_label == segment.label
+            if decision.label == segment.label:
                 speeds[made] += decision.speed
         done += recording.length
     if not raw.any():
@@ -101,6 +114,6 @@ def evaluate(
         for label, at in index.items()
         if at and acted[at, at]
     }
-    return Evaluation(
-        Scores(profile.labels, raw[:-1]), acted, mean_speeds, tuple(untrained), faults
-    )
+    by_repetition = {number: right[number] / scored[number] for number in sorted(scored)}
+    scores = Scores(profile.labels, raw[:-1])
+    return Evaluation(scores, acted, mean_speeds, tuple(untrained), faults, by_repetition)

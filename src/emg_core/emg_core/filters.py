@@ -8,7 +8,9 @@ from emg_core.recording import Samples
 LARGEST_SAMPLE = 1e12
 """Anything beyond this is corrupt, and its square would overflow."""
 
-NOTCH_WIDTH = 2.0  # Hz
+MAINS_SECONDS = 10.0
+# Hz. The first notch has the most to remove, and a wider one settles sooner.
+FIRST_NOTCH_WIDTH, NOTCH_WIDTH = 4.0, 2.0
 
 
 def design_filters(rate: float, band: tuple[float, float] | None, mains: int) -> Floats:
@@ -24,14 +26,15 @@ def design_filters(rate: float, band: tuple[float, float] | None, mains: int) ->
     elif band:
         sections.append(signal.butter(4, low, "highpass", fs=rate, output="sos"))
     for harmonic in range(mains, int(min(high + 1, rate / 2)), mains) if mains else ():
-        notch = signal.iirnotch(harmonic, harmonic / NOTCH_WIDTH, fs=rate)
+        width = FIRST_NOTCH_WIDTH if harmonic == mains else NOTCH_WIDTH
+        notch = signal.iirnotch(harmonic, harmonic / width, fs=rate)
         sections.append(np.concatenate(notch)[None])
     return np.concatenate([np.zeros((0, 6)), *sections])
 
 
 def detect_mains(samples: Samples, rate: float) -> int:
     """50 or 60: whichever has more power at its first harmonics."""
-    signal = usable(samples)[: int(10 * rate), :64]
+    signal = usable(samples)[: int(MAINS_SECONDS * rate), :64]
     signal = (signal - signal.mean(axis=0)) * np.hanning(len(signal))[:, None]
     power = np.square(np.abs(np.fft.rfft(signal, axis=0))).sum(axis=1)
     frequencies = np.fft.rfftfreq(len(signal), 1 / rate)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emg_core.arrays import Integers
-from emg_core.takes import WindowSet
+from emg_core.examples import Examples
 
 MAX_FOLDS = 5
 BY_REPETITION = "by repetition"
@@ -25,14 +25,13 @@ def repetition_ranks(classes: Integers, repetitions: Integers) -> Integers:
     return ranks
 
 
-def make_folds(windows: WindowSet) -> tuple[list[Fold], str]:
-    """A gesture that was made only once is cut in halves, with a window's length between them."""
-    classes = windows.marks.classes
-    ranks = repetition_ranks(classes, windows.marks.repetitions)
-    counts = [int(ranks[classes == each].max()) + 1 for each in range(len(windows.labels))]
+def make_folds(examples: Examples, overlap: int) -> tuple[list[Fold], str]:
+    """A gesture that was made only once is cut in halves, with `overlap` windows left between."""
+    classes = examples.classes
+    ranks = repetition_ranks(classes, examples.repetitions)
+    counts = [int(ranks[classes == each].max()) + 1 for each in range(classes.max() + 1)]
     total = min(MAX_FOLDS, max(2, *counts[1:]))
     groups, split = ranks % total, BY_REPETITION
-    overlap = -(-windows.pipeline.window // windows.stride) - 1
     for each in np.flatnonzero(np.array(counts) == 1):
         members = np.flatnonzero(classes == each)
         first_half = max(1, (len(members) - overlap) // 2)

@@ -38,6 +38,11 @@ class Layout:
     def is_array(self) -> bool:
         return self.kind in ("grid", "cylinder")
 
+    @property
+    def shape(self) -> str:
+        """As in grid:8x8, without the order of the channels."""
+        return str(self).partition("@")[0]
+
     def table(self) -> list[tuple[int, ...]]:
         width = self.columns
         return [self.cells[row * width : (row + 1) * width] for row in range(self.rows)]

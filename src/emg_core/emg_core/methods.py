@@ -30,16 +30,14 @@ class Method:
     classifier: str = "lda"
     """A name in emg_core.classifiers.CLASSIFIERS."""
     band: tuple[float, float] = WIDE_BAND
-    hardened: bool = False
-    """Also learn from copies of the recording with another effort and a slipped sensor."""
 
 
 _SAMPEN = ("sampen", "cepstrum", "rms", "wl")
 
 METHODS: dict[str, Method] = {
-    "covariance": Method(("logcov", "logamp"), 0.26, 0.025, hardened=True),
-    "maps": Method(("sp1",), 0.25, 0.04, band=NOUGAROU_BAND, hardened=True),
-    "amplitudes": Method(("logamp",), 0.25, 0.04, hardened=True),
+    "covariance": Method(("logcov", "rootmav"), 0.26, 0.025, "gaussians"),
+    "maps": Method(("logmaps", "logamp"), 0.25, 0.04, "gaussians", NOUGAROU_BAND),
+    "amplitudes": Method(("logamp",), 0.25, 0.04, "gaussians"),
     "hudgins": Method(("hudgins",), 0.26, 0.025),
     "donovan": Method(("smav", "mmav", "madn"), 0.2, 0.04),
     "sp1": Method(("sp1",), 0.125, 0.125, band=NOUGAROU_BAND),
@@ -59,6 +57,15 @@ def default_method(layout: Layout) -> str:
     if layout.channels <= MAX_COVARIANCE_CHANNELS:
         return "covariance"
     return "maps" if layout.is_array else "amplitudes"
+
+
+def suits(method: Method, layout: Layout) -> bool:
+    """Whether it is worth comparing on this layout."""
+    from emg_core.features import NEED_AN_ARRAY
+
+    if "logcov" in method.features:
+        return layout.channels <= MAX_COVARIANCE_CHANNELS
+    return layout.is_array or not NEED_AN_ARRAY.intersection(method.features)
 
 
 def find_method(name: str, layout: Layout) -> tuple[str, Method]:

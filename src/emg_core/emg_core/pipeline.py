@@ -31,10 +31,14 @@ class Pipeline:
     sections: Floats
     """The filters, as designed from `band` and `mains`."""
     noise: float = 0.0
+    level: float = 1.0
+    """RMS at rest, and in the gestures."""
     dropped: tuple[int, ...] = ()
     """Channels that are not used, counted from 0."""
     shift: int = 0
     """Rows by which the sensor has turned round the limb since training."""
+    slip: float = 0.0
+    """The fraction of a row beyond `shift`, which the models allow for."""
     flipped: bool = False
 
     @cached_property
@@ -53,7 +57,7 @@ class Pipeline:
     @cached_property
     def context(self) -> Context:
         shape = self.montage.rows, self.montage.columns
-        return Context(self.rate, *shape, self.layout.wraps, self.noise)
+        return Context(self.rate, *shape, self.layout.wraps, self.noise, self.level)
 
     @cached_property
     def extract(self) -> Extractor:

@@ -55,17 +55,14 @@ class Profile:
 
     def warnings(self) -> list[str]:
         """What the person who trained it should know."""
-        confused = [
-            f"{made} was taken for {taken} {share:.0%} of the time. "
-            "Record them again more distinctly, or leave one out."
-            for made, taken, share in self.scores.confused_pairs
-        ]
-        channels = [
+        return self.scores.warnings() + self.channel_warnings()
+
+    def channel_warnings(self) -> list[str]:
+        return [
             f"channel {channel + 1} is {problem}"
             f"{' and is not used' if channel in self.pipeline.dropped else ''}. Check its contact."
             for channel, problem in sorted(self.bad_channels.items())
         ]
-        return confused + channels
 
 
 def signal_mismatch(

@@ -5,7 +5,7 @@ import json
 import math
 import zipfile
 import zlib
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,8 @@ import numpy as np
 from emg_core import limits
 from emg_core.arrays import Floats
 from emg_core.atomic_file import write_atomically
-from emg_core.classifiers import CLASSIFIERS
+from emg_core.classifiers import CLASSIFIERS, classifier_name
+from emg_core.classifiers.gaussians import Gaussians
 from emg_core.errors import UserError
 from emg_core.features import FEATURES
 from emg_core.layout import parse_layout
@@ -22,7 +23,7 @@ from emg_core.pipeline import Pipeline
 from emg_core.profile import Profile
 from emg_core.recording import REST
 from emg_core.recordings.limits import check_channels, check_rate
-from emg_core.rejection import Gate
+from emg_core.rejection import Gate, Rules
 from emg_core.scores import Scores
 from emg_core.speed import SpeedLines
 
@@ -56,9 +57,10 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
         "filters": profile.pipeline.sections,
         "activity": profile.activity,
         "efforts": profile.efforts,
+        "release": profile.gate.release,
     }
-    for name in ("classifier", "gate", "speed"):
-        part = getattr(profile, name)
+    parts = {"classifier": profile.classifier, "gate": profile.gate.model, "speed": profile.speed}
+    for name, part in parts.items():
         arrays |= {f"{name}/{each.name}": getattr(part, each.name) for each in fields(part)}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
@@ -73,7 +75,7 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
 
 
 def _manifest(profile: Profile) -> dict[str, Any]:
-    pipeline = profile.pipeline
+    pipeline, gate = profile.pipeline, profile.gate
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -87,11 +89,14 @@ def _manifest(profile: Profile) -> dict[str, Any]:
         "window": pipeline.window,
         "step": pipeline.step,
         "features": pipeline.features,
-        "classifier": {kind: name for name, kind in CLASSIFIERS.items()}[type(profile.classifier)],
+        "classifier": classifier_name(profile.classifier),
         "noise": pipeline.noise,
+        "level": pipeline.level,
+        "rejection": {"limit": gate.limit, "widening": gate.widening, **asdict(gate.rules)},
         "dropped_channels": [channel + 1 for channel in pipeline.dropped],
         "bad_channels": {channel + 1: why for channel, why in profile.bad_channels.items()},
         "shift": pipeline.shift,
+        "slip": pipeline.slip,
         "flipped": pipeline.flipped,
         "scores": profile.scores.as_json(),
     }
@@ -164,7 +169,7 @@ def _from_archive(archive: zipfile.ZipFile) -> Profile:
         labels=labels,
         pipeline=_pipeline(manifest, _array(archive, "filters")),
         classifier=part("classifier", CLASSIFIERS[manifest["classifier"]]),
-        gate=part("gate", Gate),
+        gate=_gate(manifest["rejection"], part("gate", Gaussians), _array(archive, "release")),
         speed=part("speed", SpeedLines),
         activity=_array(archive, "activity"),
         efforts=_array(archive, "efforts"),
@@ -207,7 +212,9 @@ def _pipeline(manifest: dict[str, Any], sections: Floats) -> Pipeline:
     _require(sections.shape[1:] == (6,) and len(sections) <= 64, "the filters are malformed")
     for section in sections:
         _require(section[3] == 1 and all(abs(np.roots(section[3:])) < 1), "a filter is unstable")
-    _require(0 <= float(manifest["noise"]) < math.inf, "the noise level is out of range")
+    noise, level, slip = (float(manifest[key]) for key in ("noise", "level", "slip"))
+    _require(0 <= noise < math.inf and 0 < level < math.inf, "a signal level is out of range")
+    _require(abs(slip) <= 1, "the slip is out of range")
     return Pipeline(
         rate=rate,
         layout=layout,
@@ -217,11 +224,21 @@ def _pipeline(manifest: dict[str, Any], sections: Floats) -> Pipeline:
         band=(float(band[0]), float(band[1])) if band else None,
         mains=int(manifest["filters"]["mains"]),
         sections=sections.astype(np.float64),
-        noise=float(manifest["noise"]),
+        noise=noise,
+        level=level,
+        slip=slip,
         dropped=tuple(int(channel) - 1 for channel in manifest["dropped_channels"]),
         shift=int(manifest["shift"]),
         flipped=bool(manifest["flipped"]),
     )
+
+
+def _gate(stored: dict[str, Any], model: Gaussians, release: Floats) -> Gate:
+    numbers = {name: float(value) for name, value in stored.items()}
+    _require(all(0 < value < math.inf for value in numbers.values()), "a rule is out of range")
+    rules = Rules(*(numbers[each.name] for each in fields(Rules)))
+    _require(rules.rivalry <= 1, "a rule is out of range")
+    return Gate(model, release, numbers["limit"], rules, numbers["widening"])
 
 
 def _shape_only(layout: str) -> str:
@@ -240,18 +257,18 @@ def _check_parts_agree(profile: Profile) -> None:
     _require(named and labels[0] == REST, "the labels are malformed")
     _require(len(pipeline.montage.live) > 0, "it uses no channel")
     positions = pipeline.montage.rows * pipeline.montage.columns
-    vectors = (profile.efforts, gate.limits, gate.release, *vars(profile.speed).values())
+    vectors = (profile.efforts, gate.release, *vars(profile.speed).values())
     _require(
         all(vector.shape == (count,) for vector in vectors)
         and profile.activity.shape == (count, positions)
-        and profile.scores.confusion.shape == (count, count)
-        and bool((gate.limits > 0).all()),
+        and profile.scores.confusion.shape == (count, count),
         "its arrays do not fit its gestures",
     )
     trial = np.sin(np.arange(pipeline.window * positions, dtype=np.float32) ** 2)
     features = pipeline.extract(trial.reshape(1, pipeline.window, positions))
     _require(profile.classifier.scores(features).shape == (1, count), "the classifier is malformed")
-    gate.distance(profile.classifier.summary(features), count - 1)
+    distances = gate.model.distances(profile.classifier.summary(features))
+    _require(distances.shape == (1, count), "the rejection gate is malformed")
 
 
 def _require(holds: bool, problem: str) -> None:

@@ -1,52 +1,172 @@
-"""Decides whether a recognized gesture is close enough to its training to act on."""
+"""Decides whether a recognized gesture is to be acted on. Starting waits; stopping never does."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emg_core.arrays import Features, Floats, Integers
-from emg_core.classifiers.base import Examples
-from emg_core.classifiers.gaussians import class_means, pooled_covariance, shrunk
+from emg_core.arrays import TINY, Features, Floats, Integers
+from emg_core.classifiers.gaussians import Gaussians
+from emg_core.examples import Examples
+from emg_core.folds import Fold, repetition_ranks
 
-SHRINKAGE = 0.05
-START_QUANTILE = 0.95
-HOLD_MARGIN = 1.5
+UNFAMILIAR = "unlike the trained gesture"
+RELEASED = "the muscles are relaxed"
+UNCONFIRMED = "not held long enough yet"
+
+HELD_OUT_QUANTILE, HELD_OUT_MARGIN = 0.75, 1.3
+SINGLE_REPETITION_MARGIN = 1.4
+"""One repetition does not show how much the next will differ."""
+UNSEEN_GESTURES_MARGIN = 1.2
+MAX_CALIBRATION_WINDOWS = 1000
 
 
 @dataclass(frozen=True)
-class Gate:
-    """Mahalanobis distance to the chosen class, in units of that class's limit."""
+class Rules:
+    """A profile keeps its own, so that new defaults never change an old profile's decisions."""
 
-    means: Floats
-    whitening: Floats
-    limits: Floats
+    tolerance: float = 1.0
+    """The user's factor on the limit of doubt."""
+    rivalry: float = 0.35
+    """Doubt is the distance to the gesture, over that to its nearest rival to this power."""
+    memory: float = 0.3
+    """Seconds over which the features are averaged while one gesture is recognized."""
+    confirmation: float = 0.025
+    """Seconds for which a gesture has to pass before it starts."""
+    onset: float = 1.3
+    onset_seconds: float = 0.2
+    onset_effort: float = 1.5
+    """Windows that are still part rest are noisier. So for this long after rest, the limit is
+    wider by that factor, if the effort is this many times the release level."""
+    holding: float = 1.05
+    """Factor on the limit once a gesture has started."""
+    outlier: float = 2.5
+    """Factor on the limit beyond which one window stops the gesture, whatever the average."""
+    drop: float = 0.45
+    """A fall to this share of the average effort counts as letting go."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    model: Gaussians
     release: Floats
     """Below this level of effort, each gesture counts as let go."""
+    limit: float
+    rules: Rules
+    widening: float = 1.0
+    """Factor on the limit, while the sensor sits differently from how the model knows it."""
 
-    @classmethod
-    def fit(cls, examples: Examples) -> "Gate":
-        means = class_means(examples.features, examples.classes)
-        covariance = pooled_covariance(examples.features, examples.classes, means)
-        if examples.nuisance is not None:
-            covariance = covariance + examples.nuisance
-        whitening = np.linalg.inv(np.linalg.cholesky(shrunk(covariance, SHRINKAGE))).T
-        return cls(means, whitening, np.ones(len(means)), np.zeros(len(means)))
 
-    def distances(self, features: Features, classes: Integers) -> Floats:
-        offsets = (features - self.means[classes]) @ self.whitening
-        return np.square(offsets).sum(axis=1) / self.limits[classes]
+def doubt(distances: list[float], gesture: int, rules: Rules) -> float:
+    rival = min(distances[:gesture] + distances[gesture + 1 :])
+    return distances[gesture] / (rival + TINY) ** rules.rivalry
 
-    def distance(self, features: Features, gesture: int) -> float:
-        offset = (features[0] - self.means[gesture]) @ self.whitening
-        return float(offset @ offset / self.limits[gesture])
 
-    def calibrated(self, held_out: Floats, efforts: Floats, classes: Integers) -> "Gate":
-        limit = np.quantile(held_out[classes > 0], START_QUANTILE)
-        limits = np.full(len(self.means), limit)
-        return replace(self, limits=limits, release=release_levels(efforts, classes))
+def newest_weight(count: int, step: float, rules: Rules) -> float:
+    """In an average of `count` windows. The first ones, which hold the onset, soon fade."""
+    return min(1.0, max(2 / (count + 1), step / rules.memory))
+
+
+class Judge:
+    """Follows one stream of windows, `step` seconds apart.
+
+    One window is too noisy to tell an untrained movement from a trained one, and the average of
+    several is not. So a clear gesture starts at once, and a doubtful one when its average is clear.
+    """
+
+    def __init__(self, gate: Gate, step: float) -> None:
+        self._gate, self._step = gate, step
+        self._needed = 1 + int(gate.rules.confirmation / step + 0.01)
+        self._limit = gate.limit * gate.widening * gate.rules.tolerance
+        self._onset_windows = round(gate.rules.onset_seconds / step)
+        self._newest_and_average = np.zeros((2, gate.model.means.shape[1]))
+        self._effort = 0.0
+        self.forget()
+
+    def forget(self) -> None:
+        """For rest, and for a break in the signal."""
+        self._gesture = self._count = self._passed = self._since_rest = 0
+
+    def rejection(self, gesture: int, summary: Floats, effort: float) -> str:
+        """Why not to act on this window, or nothing. `effort` is that of its last moments."""
+        gate, rules, pair = self._gate, self._gate.rules, self._newest_and_average
+        if gesture != self._gesture:
+            self._gesture, self._count, self._passed = gesture, 0, 0
+        self._since_rest += 1
+        self._count += 1
+        weight = newest_weight(self._count, self._step, rules)
+        self._effort += weight * (effort - self._effort)
+        pair[0] = summary
+        pair[1] = weight * summary + (1 - weight) * pair[1]
+        release = gate.release[gesture]
+        if effort < release or effort < rules.drop * self._effort:
+            self._passed = 0
+            return RELEASED
+        now, average = (doubt(each, gesture, rules) for each in gate.model.distances(pair).tolist())
+        factor = rules.holding if self._passed >= self._needed else 1.0
+        if self._since_rest <= self._onset_windows and effort > rules.onset_effort * release:
+            factor = rules.onset
+        if not (min(now, average) <= factor * self._limit and now <= rules.outlier * self._limit):
+            self._passed = 0
+            return UNFAMILIAR
+        self._passed += 1
+        return "" if self._passed >= self._needed else UNCONFIRMED
+
+
+def fit_gate(
+    summaries: Examples, folds: Sequence[Fold], efforts: Floats, step: float, rules: Rules
+) -> Gate:
+    """The limit is wider for a wearer whose repetitions differ much from each other."""
+    model, classes = Gaussians.fit(summaries), summaries.classes
+    picked = _spread(np.flatnonzero(classes > 0))
+    own = model.distances(summaries.features[picked])[np.arange(len(picked)), classes[picked]]
+    least = float(np.median(own)) ** (1 - rules.rivalry)
+    if not repetition_ranks(classes, summaries.repetitions)[classes > 0].any():
+        least *= SINGLE_REPETITION_MARGIN
+    doubts = [
+        each
+        for training, held in folds
+        for each in _doubts(
+            Gaussians.fit(summaries.where(training)), summaries.where(held), step, rules
+        )
+    ]
+    return Gate(model, release_levels(efforts, classes), max(least, _limit_for(doubts)), rules)
+
+
+def widened_for(gate: Gate, summaries: Examples, step: float) -> Gate:
+    """So that these examples of some of the gestures pass, and with luck the others too."""
+    needed = _limit_for(_doubts(gate.model, summaries, step, gate.rules))
+    return replace(gate, widening=max(1.0, UNSEEN_GESTURES_MARGIN * needed / gate.limit))
+
+
+def _limit_for(doubts: Sequence[float]) -> float:
+    return HELD_OUT_MARGIN * float(np.quantile(doubts, HELD_OUT_QUANTILE)) + TINY
+
+
+def _doubts(model: Gaussians, summaries: Examples, step: float, rules: Rules) -> list[float]:
+    picked = _spread(np.flatnonzero(summaries.classes > 0))
+    if not len(picked):
+        return []
+    averages = np.array(list(_averages(summaries, step, rules)))[picked]
+    pairs = zip(model.distances(averages).tolist(), summaries.classes[picked].tolist(), strict=True)
+    return [doubt(distances, gesture, rules) for distances, gesture in pairs]
+
+
+def _spread(indexes: Integers) -> Integers:
+    return indexes[:: len(indexes) // MAX_CALIBRATION_WINDOWS + 1]
+
+
+def _averages(examples: Examples, step: float, rules: Rules) -> Iterator[Features]:
+    average, count, before = examples.features[0], 0, None
+    holds = zip(examples.classes.tolist(), examples.repetitions.tolist(), strict=True)
+    for features, hold in zip(examples.features, holds, strict=True):
+        count, before = count + 1 if hold == before else 1, hold
+        average = average + newest_weight(count, step, rules) * (features - average)
+        yield average
 
 
 def release_levels(efforts: Floats, classes: Integers) -> Floats:
+    """Well above rest, unless the gesture itself is hardly stronger than that."""
     rest = np.quantile(efforts[classes == 0], 0.9)
     weakest = [np.quantile(efforts[classes == each], 0.05) for each in range(classes.max() + 1)]
-    return np.minimum(1.5 * rest, 0.7 * np.array(weakest))
+    return np.minimum(1.6 * rest, 0.6 * np.array(weakest))

@@ -17,15 +17,17 @@ class Rotation(NamedTuple):
     flipped: bool = False
 
 
-def estimate_rotation(before: Floats, after: Floats) -> Rotation:
-    """Both are RMS maps of the same gestures, shape (gestures, rows, columns)."""
+def estimate_rotation(before: Floats, after: Floats, flipped: bool = False) -> Rotation:
+    """Both are RMS maps of the same gestures, shape (gestures, rows, columns).
+
+    `flipped` is how the sensor was last worn.
+    """
     old, new = _patterns(before), _patterns(after)
-    rows, misfit = _best_turn(old, new)
-    if len(old) >= MIN_GESTURES_FOR_FLIP:
-        flipped_rows, flipped_misfit = _best_turn(old, new[:, ::-1, ::-1])
-        if flipped_misfit < FLIP_ADVANTAGE * misfit:
-            return Rotation(flipped_rows, True)
-    return Rotation(rows)
+    turns = {False: _best_turn(old, new), True: _best_turn(old, new[:, ::-1, ::-1])}
+    clearly_better = turns[not flipped][1] < FLIP_ADVANTAGE * turns[flipped][1]
+    if clearly_better and len(old) >= MIN_GESTURES_FOR_FLIP:
+        flipped = not flipped
+    return Rotation(turns[flipped][0], flipped)
 
 
 def _patterns(maps: Floats) -> Floats:

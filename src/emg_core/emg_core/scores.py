@@ -10,6 +10,38 @@ from emg_core.arrays import Integers
 
 CONFUSED_SHARE = 0.1
 
+MOTION_FIGURES = {
+    "honoured": "trained gestures honoured",
+    "wrong_motion": "wrong motion",
+    "motion_at_rest": "motion at rest",
+    "motion_on_untrained": "motion on untrained gestures",
+}
+
+
+def percent(share: float | None) -> str:
+    """Small shares get another digit, since wrong motions are counted in tenths of a percent."""
+    if share is None:
+        return "-"
+    return f"{share:.2%}" if 0 < share < 0.01 else f"{share:.1%}"
+
+
+def motion_figures(acted: Integers) -> dict[str, float | None]:
+    """Shares of windows, by the keys of MOTION_FIGURES. None where there was no such window.
+
+    `acted` counts windows by gesture made and label acted on. Rows beyond the labels are untrained.
+    """
+    count = acted.shape[1]
+    rest, gestures, untrained = acted[0], acted[1:count], acted[count:]
+    honoured = np.trace(gestures[:, 1:])
+    counts = (
+        (honoured, gestures.sum()),
+        (gestures[:, 1:].sum() - honoured, gestures.sum()),
+        (rest[1:].sum(), rest.sum()),
+        (untrained[:, 1:].sum(), untrained.sum()),
+    )
+    shares = (float(part / whole) if whole else None for part, whole in counts)
+    return dict(zip(MOTION_FIGURES, shares, strict=True))
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
@@ -51,6 +83,13 @@ class Scores:
             if made != taken
         ]
         return sorted(pairs, key=lambda pair: -pair[2])
+
+    def warnings(self) -> list[str]:
+        return [
+            f"{made} was taken for {taken} {share:.0%} of the time. "
+            "Record them again more distinctly, or leave one out."
+            for made, taken, share in self.confused_pairs
+        ]
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -39,6 +39,15 @@ class SpeedLines:
         return SpeedLines(self.slopes / gains, self.intercepts)
 
 
+def usual_efforts(efforts: Floats, classes: Integers, levels: np.ndarray) -> Floats:
+    """The median of each class, without its maximum contractions if it has others."""
+    gentle = levels != "maximum"
+    members = (classes == each for each in range(classes.max() + 1))
+    return np.array(
+        [np.median(efforts[each & gentle if gentle[each].any() else each]) for each in members]
+    )
+
+
 def _range(efforts: Floats, levels: np.ndarray) -> tuple[float, float]:
     moderate, maximum = efforts[levels == "moderate"], efforts[levels == "maximum"]
     # A maximum that is hardly stronger would turn noise into jumps between slow and full speed.

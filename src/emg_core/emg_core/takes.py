@@ -17,6 +17,7 @@ from emg_core.recording import REST, Recording, Samples, Segment
 MAX_VALUES = 1 << 26
 """256 MB. Of more than this, the middle of each segment is kept."""
 MAX_WINDOWS = 30_000
+MIN_WINDOWS = 4
 BATCH_VALUES = 1 << 18
 
 Progress = Callable[[str, float], None]
@@ -144,6 +145,9 @@ class WindowSet:
         self.takes, self.pipeline, self.labels = takes, pipeline, tuple(labels)
         total = sum(len(take.samples) for take in takes)
         self.stride = max(pipeline.step, total // MAX_WINDOWS)
+        self.seconds_apart = self.stride / pipeline.rate
+        self.overlap = -(-pipeline.window // self.stride) - 1
+        """How many of the following windows share samples with each one."""
         counts = [(len(take.samples) - pipeline.window) // self.stride + 1 for take in takes]
         self.marks = Marks(
             np.repeat([labels.index(take.label) for take in takes], counts),
@@ -152,13 +156,16 @@ class WindowSet:
             np.repeat(np.arange(len(takes)), counts),
         )
 
-    def batches(self) -> Iterator[Windows]:
-        for take in self.takes:
+    def batches(self, chosen: np.ndarray | None = None) -> Iterator[Windows]:
+        for number, take in enumerate(self.takes):
             placed = self.pipeline.montage(take.samples)
             view = sliding_window_view(placed, self.pipeline.window, axis=0)[:: self.stride]
-            size = max(1, BATCH_VALUES // view[0].size)
-            for start in range(0, len(view), size):
-                yield view[start : start + size].transpose(0, 2, 1)
+            windows, size = view.transpose(0, 2, 1), max(1, BATCH_VALUES // view[0].size)
+            wanted = None if chosen is None else chosen[self.marks.takes == number]
+            for start in range(0, len(windows), size):
+                batch = windows[start : start + size]
+                if len(batch := batch if wanted is None else batch[wanted[start : start + size]]):
+                    yield batch
 
     def measure(
         self, function: Callable[[Windows], Floats], progress: Progress = no_progress
@@ -169,3 +176,20 @@ class WindowSet:
             results.append(function(batch))
             done += len(batch)
         return np.concatenate(results, dtype=np.float64)
+
+
+def too_short(label: str, pipeline: Pipeline) -> UserError:
+    seconds = (pipeline.window + MIN_WINDOWS * pipeline.step) / pipeline.rate
+    return UserError(
+        f"there is too little of '{label}' to learn from: it needs {seconds:.1f} s with no gap, "
+        f"and 5 s is better. Record it for longer, or leave it out with --labels {label}=."
+    )
+
+
+def usable_windows(takes: Sequence[Take], pipeline: Pipeline, labels: Sequence[str]) -> WindowSet:
+    takes = without_corrupt_samples(takes, pipeline)
+    for label in labels:
+        spare = [len(take.samples) - pipeline.window for take in takes if take.label == label]
+        if sum(each // pipeline.step + 1 for each in spare) < MIN_WINDOWS:
+            raise too_short(label, pipeline)
+    return WindowSet(takes, pipeline, labels)

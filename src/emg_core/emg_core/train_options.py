@@ -17,6 +17,8 @@ class TrainOptions:
     """50 or 60 Hz, or 0 for no notches. None measures which it is."""
     speed: float | None = None
     """A constant speed, from 0 to 1. None is proportional to effort."""
+    tolerance: float = 1.0
+    """Above 1, sloppier gestures are acted on, and so are more untrained movements."""
     drop: tuple[int, ...] = ()
     """Channels not to use, counted from 0."""
     keep: int | None = None

@@ -1,25 +1,22 @@
 """Fits a profile to labelled recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from emg_core import limits
+from emg_core.alterations import make_examples
 from emg_core.channels import UNUSABLE, bad_channels, channel_levels, ranked_channels
 from emg_core.classifiers import CLASSIFIERS
-from emg_core.classifiers.base import Examples
 from emg_core.errors import UserError, unknown_name
-from emg_core.filters import design_filters, detect_mains
-from emg_core.folds import make_folds
+from emg_core.filters import MAINS_SECONDS, design_filters, detect_mains
+from emg_core.fitting import TrainingSet, fit_profile
 from emg_core.layout import parse_layout
-from emg_core.methods import Method, find_method
+from emg_core.methods import find_method
 from emg_core.pipeline import Pipeline
 from emg_core.profile import Profile, signal_mismatch
-from emg_core.recording import REST, Recording
-from emg_core.rejection import Gate
-from emg_core.scores import Scores
-from emg_core.speed import SpeedLines
+from emg_core.recording import REST, Recording, Samples
 from emg_core.takes import (
     Progress,
     Take,
@@ -28,7 +25,8 @@ from emg_core.takes import (
     labels_of,
     load_takes,
     no_progress,
-    without_corrupt_samples,
+    too_short,
+    usable_windows,
 )
 from emg_core.train_options import TrainOptions
 
@@ -36,19 +34,8 @@ __all__ = ["TrainOptions", "train"]
 
 # Slower sensors, such as the Myo, filter before they sample, and mains would alias anyway.
 LOWEST_FILTERED_RATE = 400.0
-MIN_WINDOWS = 4
 
 _DEFAULTS = TrainOptions()
-
-
-@dataclass(frozen=True)
-class TrainingSet:
-    method_name: str
-    method: Method
-    unit: str
-    windows: WindowSet
-    examples: Examples
-    bad_channels: dict[int, str]
 
 
 def train(
@@ -56,7 +43,7 @@ def train(
     options: TrainOptions = _DEFAULTS,
     progress: Progress = no_progress,
 ) -> Profile:
-    return fit(prepare(recordings, options, progress), options, progress)
+    return fit_profile(prepare(recordings, options, progress), progress)
 
 
 def prepare(
@@ -82,7 +69,7 @@ def prepare(
     band = method.band if rate >= LOWEST_FILTERED_RATE else None
     mains = options.mains
     if mains is None:
-        mains = detect_mains(next(recordings[0].blocks()).samples, rate) if band else 0
+        mains = detect_mains(_first_seconds(recordings[0], MAINS_SECONDS), rate) if band else 0
     sections = design_filters(rate, band, mains)
     pipeline = Pipeline(rate, layout, window, step, method.features, band, mains, sections)
 
@@ -91,47 +78,19 @@ def prepare(
     pipeline, bad = _choose_channels(takes, labels, pipeline, options)
     windows = usable_windows(takes, pipeline, labels)
     _check_feature_count(windows, name)
-    features = windows.measure(pipeline.extract, progress)
-    examples = Examples(features, windows.marks.classes, windows.marks.repetitions)
-    return TrainingSet(name, method, unit, windows, examples, bad)
+    examples = make_examples(windows, progress)
+    options = replace(options, layout=str(layout), classifier=method.classifier)
+    latest_efforts = windows.measure(pipeline.latest_effort)
+    return TrainingSet(name, options, unit, windows, examples, latest_efforts, bad)
 
 
-def fit(data: TrainingSet, options: TrainOptions, progress: Progress = no_progress) -> Profile:
-    windows, examples, pipeline = data.windows, data.examples, data.windows.pipeline
-    kind, classes, labels = CLASSIFIERS[data.method.classifier], examples.classes, windows.labels
-    folds, split = make_folds(windows)
-    progress("fitting", 0.0)
-    classifier = kind.fit(examples)
-    summaries = examples._replace(features=classifier.summary(examples.features))
-    recognized, distances = np.full(len(classes), -1), np.zeros(len(classes))
-    for done, (training, held) in enumerate(folds, 1):
-        progress("fitting", done / (len(folds) + 1))
-        recognized[held] = (
-            kind.fit(examples.where(training)).scores(examples.features[held]).argmax(axis=1)
-        )
-        distances[held] = Gate.fit(summaries.where(training)).distances(
-            summaries.features[held], classes[held]
-        )
-    scored = recognized >= 0
-    latest = windows.measure(pipeline.latest_effort)
-    efforts = windows.measure(pipeline.effort)
-    if options.speed is None:
-        speed = SpeedLines.fit(efforts, classes, windows.marks.levels)
-    else:
-        speed = SpeedLines.constant(len(labels), options.speed)
-    return Profile(
-        method=data.method_name,
-        unit=data.unit,
-        labels=labels,
-        pipeline=pipeline,
-        classifier=classifier,
-        gate=Gate.fit(summaries).calibrated(distances[scored], latest[scored], classes[scored]),
-        speed=speed,
-        activity=pipeline.montage(channel_levels(windows.takes, labels)),
-        efforts=np.array([np.median(efforts[classes == each]) for each in range(len(labels))]),
-        scores=Scores.count(labels, classes[scored], recognized[scored], split),
-        bad_channels=data.bad_channels,
-    )
+def _first_seconds(recording: Recording, seconds: float) -> Samples:
+    blocks, count = [], 0
+    for block in recording.blocks():
+        blocks.append(block.samples)
+        if (count := count + len(block.samples)) >= seconds * recording.rate:
+            break
+    return np.concatenate(blocks)
 
 
 def _check_alike(recordings: Sequence[Recording]) -> str:
@@ -167,25 +126,8 @@ def _check_labels(
     labels = labels_of(takes)
     for label in named:
         if label not in labels:
-            raise _too_short(label, pipeline)
+            raise too_short(label, pipeline)
     return labels
-
-
-def _too_short(label: str, pipeline: Pipeline) -> UserError:
-    seconds = (pipeline.window + MIN_WINDOWS * pipeline.step) / pipeline.rate
-    return UserError(
-        f"there is too little of '{label}' to learn from: it needs {seconds:.1f} s with no gap, "
-        f"and 5 s is better. Record it for longer, or leave it out with --labels {label}=."
-    )
-
-
-def usable_windows(takes: Sequence[Take], pipeline: Pipeline, labels: Sequence[str]) -> WindowSet:
-    takes = without_corrupt_samples(takes, pipeline)
-    for label in labels:
-        spare = [len(take.samples) - pipeline.window for take in takes if take.label == label]
-        if sum(each // pipeline.step + 1 for each in spare) < MIN_WINDOWS:
-            raise _too_short(label, pipeline)
-    return WindowSet(takes, pipeline, labels)
 
 
 def _choose_channels(
@@ -206,7 +148,8 @@ def _choose_channels(
         raise UserError("every channel is flat, corrupt or dropped. Check the sensor's contact.")
     # A sensor that rounds rest to zero still needs thresholds above zero.
     noise = max(float(np.median(levels[0, used])), 1e-3 * float(levels[:, used].max()))
-    return replace(pipeline, dropped=tuple(sorted(set(placed) - set(used))), noise=noise), bad
+    dropped, level = tuple(sorted(set(placed) - set(used))), float(levels[1:, used].mean())
+    return replace(pipeline, dropped=dropped, noise=noise, level=level), bad
 
 
 def _check_feature_count(windows: WindowSet, name: str) -> None:

@@ -1,37 +1,16 @@
 """What every classifier offers. Once fitted, it is a dataclass of plain arrays."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple, Self
+from typing import ClassVar, Self
 
-import numpy as np
-
-from emg_core.arrays import Features, Floats, Integers
-
-
-class Examples(NamedTuple):
-    features: Features
-    classes: Integers
-    """Indexes into the labels. Class 0 is rest."""
-    repetitions: Integers
-    nuisance: Floats | None = None
-    """Covariance of changes that should not alter the answer, such as effort or a slipped band."""
-
-    def where(self, chosen: np.ndarray) -> "Examples":
-        return Examples(
-            self.features[chosen], self.classes[chosen], self.repetitions[chosen], self.nuisance
-        )
-
-    def validation(self) -> np.ndarray:
-        """Marks each class's last repetition, or the end of its only one, for early stopping."""
-        held = np.zeros(len(self.classes), dtype=bool)
-        for each in np.unique(self.classes):
-            members = np.flatnonzero(self.classes == each)
-            last = self.repetitions[members] == self.repetitions[members].max()
-            held[members[-max(1, len(members) // 5) :] if last.all() else members[last]] = True
-        return held
+from emg_core.arrays import Features, Floats
+from emg_core.examples import Examples
 
 
 class Classifier(ABC):
+    cheap_to_fit: ClassVar[bool] = True
+    """If not, a held-out score comes from one fold, and there is no learning curve."""
+
     @classmethod
     @abstractmethod
     def fit(cls, examples: Examples) -> Self: ...
@@ -43,6 +22,10 @@ class Classifier(ABC):
     @abstractmethod
     def scores(self, features: Features) -> Floats:
         """Log probabilities up to a constant, shape (windows, classes). Uses NumPy alone."""
+
+    def slipped(self, rows: float) -> Self:
+        """For a sensor that has turned by less than a row. Most classifiers cannot follow that."""
+        return self
 
     def summary(self, features: Features) -> Features:
         """The form of the features in which a distance to a class means something."""

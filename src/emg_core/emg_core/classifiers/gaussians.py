@@ -1,25 +1,102 @@
-"""Class means and their pooled covariance, which LDA and the rejection gate both rest on."""
+"""A Gaussian for each gesture, widened along the ways in which a wearer's signal drifts.
+
+It is the default classifier, and the rejection gate measures its distances with it.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from emg_core.arrays import Features, Floats, Integers
+from emg_core.arrays import Features, Floats
+from emg_core.classifiers.base import Classifier
+from emg_core.examples import Change, Examples, variances_of
+
+OWN_SHARE = 0.5
+"""Of a class's covariance. The rest is pooled over the classes."""
+SHRINKAGE = 0.2
+RIDGE = 0.4
+EFFORT_SPREAD = 0.5
+REST_SPREAD = 0.2
+"""Standard deviations, as shares of the distance that each change moves a class."""
+NEW_MEANS = 0.75
+NEW_COVARIANCE = 0.5
+MAX_OWN_VALUES = 1 << 21
+"""If a matrix for each class would be larger than this in all, the classes share one."""
+BATCH = 256
 
 
-def class_means(features: Features, classes: Integers) -> Floats:
-    return np.array([features[classes == each].mean(axis=0) for each in range(classes.max() + 1)])
+@dataclass(frozen=True, eq=False)
+class Gaussians(Classifier):
+    means: Floats
+    covariances: Floats
+    """Shape (classes or 1, features, features)."""
+    slips: Floats
+    """How the means move when the sensor turns one row on, and one row back."""
 
+    @classmethod
+    def fit(cls, examples: Examples) -> Self:
+        means, shifts, pooled = examples.means(), examples.shifts(), examples.pooled_covariance()
+        slips = shifts[[Change.ROW_ON, Change.ROW_BACK]]
+        efforts = shifts[[Change.WEAKER, Change.STRONGER]]
+        drifts = list(
+            np.concatenate([EFFORT_SPREAD * efforts, examples.slip * slips]).swapaxes(0, 1)
+        )
+        # A resting hand is never quite still: it may show a trace of any gesture.
+        traces = (means + shifts[Change.FAINT])[1:] - means[0]
+        drifts[0] = REST_SPREAD * traces / np.sqrt(len(traces))
 
-def pooled_covariance(features: Features, classes: Integers, means: Floats) -> Floats:
-    """Every class counts the same, however much longer rest was recorded."""
-    weights = 1 / np.sqrt(np.bincount(classes) * len(means))
-    residuals = (features - means[classes]) * weights[classes, None]
-    return residuals.T @ residuals
+        variances = variances_of(pooled)
+        ridge = RIDGE * (variances.mean() if examples.same_scale else variances)
 
+        def widened(covariance: Floats, directions: Floats) -> Floats:
+            diagonal = np.diag(SHRINKAGE * np.diag(covariance) + ridge)
+            return (1 - SHRINKAGE) * covariance + diagonal + directions.T @ directions
 
-def shrunk(covariance: Floats, amount: float) -> Floats:
-    """Correlations pulled towards zero, which makes any covariance invertible."""
-    variances = np.diag(covariance)
-    varying = variances[variances > 0]
-    # A feature that never varied within a class must not get an infinite weight.
-    variances = np.where(variances > 0, variances, varying.mean() if varying.size else 1.0)
-    return (1 - amount) * covariance + amount * np.diag(variances)
+        if len(means) * pooled.size > MAX_OWN_VALUES:
+            covariances = [widened(pooled, np.concatenate(drifts) / np.sqrt(len(means)))]
+        else:
+            owns = (np.atleast_2d(np.cov(each.T, bias=True)) for each in examples.by_class())
+            covariances = [
+                widened(OWN_SHARE * own + (1 - OWN_SHARE) * pooled, directions)
+                for own, directions in zip(owns, drifts, strict=True)
+            ]
+        return cls(means, np.array(covariances, dtype=np.float32), slips)
+
+    def slipped(self, rows: float) -> Self:
+        return replace(self, means=self.means + abs(rows) * self.slips[int(rows < 0)])
+
+    def adapted(self, examples: Examples) -> Self:
+        new = self.fit(examples)
+        return type(self)(
+            NEW_MEANS * new.means + (1 - NEW_MEANS) * self.means,
+            NEW_COVARIANCE * new.covariances + (1 - NEW_COVARIANCE) * self.covariances,
+            NEW_MEANS * new.slips + (1 - NEW_MEANS) * self.slips,
+        )
+
+    @cached_property
+    def _whitening(self) -> Floats:
+        lower = np.linalg.cholesky(self.covariances.astype(np.float64))
+        return np.ascontiguousarray(np.linalg.inv(lower).swapaxes(1, 2), dtype=np.float32)
+
+    @cached_property
+    def _log_determinants(self) -> Floats:
+        return -2 * np.log(np.einsum("kii->ki", self._whitening), dtype=np.float64).sum(axis=1)
+
+    def distances(self, features: Features) -> Floats:
+        """Squared Mahalanobis distances, shape (windows, classes)."""
+        if len(features) > BATCH:
+            starts = range(0, len(features), BATCH)
+            return np.concatenate([self.distances(features[at : at + BATCH]) for at in starts])
+        offsets = (features - self.means[:, None]).astype(np.float32)
+        if len(self._whitening) == 1:
+            # One product reads the large shared matrix once, and not once for each class.
+            flat = offsets.reshape(-1, offsets.shape[2]) @ self._whitening[0]
+            whitened = flat.reshape(offsets.shape)
+        else:
+            whitened = offsets @ self._whitening
+        return np.square(whitened, dtype=np.float64).sum(axis=2).T
+
+    def scores(self, features: Features) -> Floats:
+        return -0.5 * (self.distances(features) + self._log_determinants)

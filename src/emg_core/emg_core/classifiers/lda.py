@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from emg_core.arrays import Features, Floats
-from emg_core.classifiers.base import Classifier, Examples
-from emg_core.classifiers.gaussians import class_means, pooled_covariance, shrunk
+from emg_core.classifiers.base import Classifier
+from emg_core.examples import Examples, variances_of
 
 SHRINKAGE = 0.02
 NEW_MEANS = 0.8
@@ -23,10 +23,10 @@ class Lda(Classifier):
 
     @classmethod
     def fit(cls, examples: Examples) -> Self:
-        return cls._solve(*_moments(examples))
+        return cls._solve(examples.means(), examples.pooled_covariance())
 
     def adapted(self, examples: Examples) -> Self:
-        means, covariance = _moments(examples)
+        means, covariance = examples.means(), examples.pooled_covariance()
         return self._solve(
             NEW_MEANS * means + (1 - NEW_MEANS) * self.means,
             NEW_COVARIANCE * covariance + (1 - NEW_COVARIANCE) * self.covariance,
@@ -42,7 +42,9 @@ class Lda(Classifier):
 
     @staticmethod
     def _directions(means: Floats, covariance: Floats) -> Floats:
-        return np.linalg.solve(shrunk(covariance, SHRINKAGE), means.T)
+        # Pulling the correlations towards zero makes any covariance invertible.
+        shrunk = (1 - SHRINKAGE) * covariance + SHRINKAGE * np.diag(variances_of(covariance))
+        return np.linalg.solve(shrunk, means.T)
 
 
 class PcaLda(Lda):
@@ -59,9 +61,3 @@ class PcaLda(Lda):
             kept -= 1
         axes = axes[:, :kept]
         return axes @ np.linalg.pinv(pooled[:kept, :kept], hermitian=True) @ (means @ axes).T
-
-
-def _moments(examples: Examples) -> tuple[Floats, Floats]:
-    means = class_means(examples.features, examples.classes)
-    covariance = pooled_covariance(examples.features, examples.classes, means)
-    return means, covariance if examples.nuisance is None else covariance + examples.nuisance

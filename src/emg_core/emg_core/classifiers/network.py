@@ -6,7 +6,8 @@ from typing import Any, Self
 import numpy as np
 
 from emg_core.arrays import Features, Floats
-from emg_core.classifiers.base import Classifier, Examples
+from emg_core.classifiers.base import Classifier
+from emg_core.examples import Examples
 
 MAX_EPOCHS = 300
 PATIENCE = 15

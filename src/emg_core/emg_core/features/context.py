@@ -16,6 +16,8 @@ class Context:
     wraps: bool = False
     noise: float = 0.0
     """RMS at rest. Thresholds and floors scale with it, so that no feature depends on the unit."""
+    level: float = 1.0
+    """The mean RMS of the gestures."""
 
 
 Extractor = Callable[[Windows], Features]

@@ -1,4 +1,4 @@
-"""Logarithmic features, on which a change of effort is a shift rather than a stretch."""
+"""The default features. They are mostly logarithms, on which effort is a shift, not a stretch."""
 
 import numpy as np
 
@@ -6,27 +6,46 @@ from emg_core.arrays import TINY, Features, Windows
 from emg_core.features.context import Context, Extractor, centred, mean
 from emg_core.features.time_domain import steps
 
+CROSSOVER = 120.0
+"""Hz, near the middle of the EMG spectrum. A slow sensor's is a quarter of its rate."""
+
 
 def log_covariance(context: Context) -> Extractor:
-    """The upper triangle of the matrix logarithm of the covariance between channels."""
-    rows, columns = np.triu_indices(context.rows * context.columns)
-    floor = 0.01 * context.noise**2 + TINY
+    """The matrix logarithm of the covariance between channels, in a low and a high band.
+
+    The bands are the sums and the differences of samples a quarter of a CROSSOVER period apart.
+    """
+    size = context.rows * context.columns
+    upper = np.ravel_multi_index(np.triu_indices(size), (size, size))
+    both = np.concatenate([upper, upper + size * size])
+    floor = 0.5 * context.noise**2 + TINY
+    quarter_period = max(1, round(context.rate / (4 * CROSSOVER)))
 
     def extract(windows: Windows) -> Features:
-        signal = centred(windows).astype(np.float64)
-        values, vectors = np.linalg.eigh(signal.transpose(0, 2, 1) @ signal / signal.shape[1])
-        scaled = vectors * np.log(np.abs(values) + floor)[:, None]
-        return (scaled @ vectors.transpose(0, 2, 1))[:, rows, columns]
+        signal, lag = centred(windows), min(quarter_period, windows.shape[1] // 2)
+        bands = np.empty((len(signal), 2, signal.shape[1] - lag, size))
+        np.add(signal[:, lag:], signal[:, :-lag], out=bands[:, 0])
+        np.subtract(signal[:, lag:], signal[:, :-lag], out=bands[:, 1])
+        values, vectors = np.linalg.eigh(bands.swapaxes(2, 3) @ bands)
+        logs = np.log(np.abs(values) / bands.shape[2] + floor)
+        matrices = (vectors * logs[..., None, :]) @ vectors.swapaxes(2, 3)
+        return matrices.reshape(len(signal), -1).take(both, axis=1)
 
     return extract
 
 
 def log_amplitudes(context: Context) -> Extractor:
-    """Log MAV and log WL."""
-    floor = 0.1 * context.noise + TINY
+    """Log MAV and log WL, both per sample."""
+    floor = 0.3 * context.noise + TINY
 
     def extract(windows: Windows) -> Features:
         parts = (mean(np.abs(centred(windows))), mean(np.abs(steps(windows))))
         return np.log(np.concatenate(parts, axis=1) + floor)
 
     return extract
+
+
+def root_amplitudes(context: Context) -> Extractor:
+    """Stresses the strong channels. At the usual level it varies as much as a logarithm."""
+    scale = 4 / (context.level + TINY)
+    return lambda windows: np.sqrt(mean(np.abs(centred(windows))) * scale)

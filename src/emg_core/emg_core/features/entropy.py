@@ -2,46 +2,63 @@
 
 import numpy as np
 
-from emg_core.arrays import Features, Floats, Windows
+from emg_core.arrays import Features, Floats, Integers, Windows
 from emg_core.features.context import Context, Extractor
 
 TOLERANCE = 0.2
+PER_WORD = 62
+"""Samples. A word also repeats the next two, so that shifts never cross into another."""
+BATCH_WORDS = 1 << 16
+ONE = np.uint64(1)
 
 
 def sample_entropy(context: Context) -> Extractor:
     def extract(windows: Windows) -> Features:
-        signals = windows.transpose(0, 2, 1).astype(np.float64, order="C")
-        return np.array([[_entropy(signal) for signal in window] for window in signals])
+        count, length, _ = windows.shape
+        signals = windows.transpose(0, 2, 1).astype(np.float64, order="C").reshape(-1, length)
+        size = max(1, BATCH_WORDS // (length * (length // PER_WORD + 1)))
+        parts = [_entropies(signals[at : at + size]) for at in range(0, len(signals), size)]
+        return np.concatenate(parts).reshape(count, -1)
 
     return extract
 
 
-def _entropy(signal: Floats) -> float:
-    """Counts matching templates on bit sets, 64 pairs to an operation.
-
-    The samples within tolerance of one sample are a run in sorted order, so its set of matches is
-    the difference of two prefixes of that order.
-    """
-    length = len(signal)
-    order = np.argsort(signal)
-    ranked, tolerance = signal[order], TOLERANCE * signal.std()
-    above, below = np.empty((2, length), dtype=np.intp)
-    above[order] = np.searchsorted(ranked, ranked + tolerance, side="right")
-    below[order] = np.searchsorted(ranked, ranked - tolerance, side="left")
-
-    # Each word holds 62 samples and repeats the next two, so shifts never cross a word.
-    word, bit = np.divmod(order, 62)
-    prefixes = np.zeros((length + 1, length // 62 + 2), dtype=np.uint64)
-    rank, flags = np.arange(1, length + 1), np.uint64(1) << bit.astype(np.uint64)
-    prefixes[rank, word + 1] = flags
-    prefixes[rank, word] = flags << np.uint64(62)
-    prefixes = np.bitwise_or.accumulate(prefixes[:, 1:], axis=0)
-    close = prefixes[above] ^ prefixes[below]
-
-    templates = length - 2
-    starts = np.clip(templates - 62 * np.arange(close.shape[1]), 0, 62).astype(np.uint64)
-    pairs = close[:-2] & (close[1:-1] >> np.uint64(1)) & ((np.uint64(1) << starts) - np.uint64(1))
-    triples = pairs & (close[2:] >> np.uint64(2))
-    short, long = (int(np.bitwise_count(found).sum()) - templates for found in (pairs, triples))
+def _entropies(signals: Floats) -> Floats:
+    """Counts matching templates on bit sets, a word of pairs to an operation."""
+    close, templates = _close_samples(signals), signals.shape[1] - 2
+    starts = np.clip(templates - PER_WORD * np.arange(close.shape[2]), 0, PER_WORD)
+    pairs = close[:, :-2] & (close[:, 1:-1] >> ONE) & ((ONE << starts.astype(np.uint64)) - ONE)
+    triples = pairs & (close[:, 2:] >> np.uint64(2))
+    short, long = (_bits_set(found) - templates for found in (pairs, triples))
     # With no match the entropy is unbounded; this is the largest that the window could show.
-    return float(np.log(short / long if long > 0 else templates * (templates - 1) / 2))
+    return np.log(np.where(long > 0, short / np.maximum(long, 1), templates * (templates - 1) / 2))
+
+
+def _close_samples(signals: Floats) -> Integers:
+    """For each sample, the set of those within tolerance: shape (signals, samples, words).
+
+    They are a run in sorted order, so the set is the difference of two prefixes of that order.
+    """
+    count, length = signals.shape
+    order, row = np.argsort(signals), np.arange(count)[:, None]
+    ranked, tolerances = signals[row, order], TOLERANCE * signals.std(axis=1)
+    above, below = np.empty((2, count, length), dtype=np.intp)
+    for at, (values, tolerance) in enumerate(zip(ranked, tolerances, strict=True)):
+        above[at, order[at]] = values.searchsorted(values + tolerance, side="right")
+        below[at, order[at]] = values.searchsorted(values - tolerance, side="left")
+
+    word, bit = np.divmod(order, PER_WORD)
+    prefixes = np.zeros((count, length + 1, length // PER_WORD + 2), dtype=np.uint64)
+    rank, flags = np.arange(1, length + 1), ONE << bit.astype(np.uint64)
+    prefixes[row, rank, word + 1] = flags
+    prefixes[row, rank, word] = flags << np.uint64(PER_WORD)
+    sets = np.bitwise_or.accumulate(prefixes[..., 1:], axis=1).reshape(count * (length + 1), -1)
+    first = row * (length + 1)
+    return sets.take(first + above, axis=0) ^ sets.take(first + below, axis=0)
+
+
+def _bits_set(words: Integers) -> Integers:
+    words = words.reshape(len(words), -1)
+    # ROS 2 Jazzy comes with NumPy 1.26, which cannot count bits.
+    count = getattr(np, "bitwise_count", lambda each: np.unpackbits(each.view(np.uint8), axis=1))
+    return count(words).sum(axis=1, dtype=np.int64)

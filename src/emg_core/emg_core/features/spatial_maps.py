@@ -3,7 +3,7 @@
 import numpy as np
 
 from emg_core.arrays import TINY, Features, Floats, Windows
-from emg_core.features.context import Context, Extractor, Feature, rms
+from emg_core.features.context import Context, Extractor, Feature, centred, rms
 from emg_core.features.time_domain import hudgins
 
 MONOPOLAR = ((0, 0, 0), (0, 1, 0), (0, 0, 0))
@@ -80,6 +80,13 @@ def spatial(frames: int) -> Feature:
         return extract
 
     return prepare
+
+
+def log_maps(context: Context) -> Extractor:
+    """The logarithms of the three RMS maps themselves."""
+    bank = filter_bank(context, KERNELS)
+    floor = 0.3 * context.noise * np.linalg.norm(bank, axis=0) + TINY
+    return lambda windows: np.log(rms(centred(windows) @ bank) + floor)
 
 
 def filtered_hudgins(*kernels: Kernel) -> Feature:

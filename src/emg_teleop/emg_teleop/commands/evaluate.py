@@ -6,7 +6,8 @@ from pathlib import Path
 
 from emg_teleop.commands import training_options as shared
 from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.commands.score_text import ProgressLine, confusion_table, table
+from emg_teleop.commands.score_text import confusion_table, table, warn
+from emg_teleop.progress import ProgressLine
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,23 +18,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_core.atomic_file import check_writable
-    from emg_core.evaluation import MOTION_FIGURES, evaluate
+    from emg_core.atomic_file import check_writable, write_atomically
+    from emg_core.comparison import profile_curve
+    from emg_core.evaluation import evaluate
     from emg_core.profile import load_profile
     from emg_core.recordings import open_recordings
+    from emg_core.report import evaluation_report
+    from emg_core.scores import MOTION_FIGURES, percent
 
     if args.report:
         check_writable(args.report, args.force)
     profile = load_profile(args.profile)
     recordings = open_recordings(args.recordings, read_options(args, profile.rate))
     with ProgressLine() as progress:
-        result = evaluate(profile, recordings, progress)
+        result = evaluate(profile, recordings, progress.show)
+        if args.report:
+            curve = profile_curve(profile, recordings, progress.show)
+            sources = [str(path) for path in args.recordings]
+            page = evaluation_report(args.profile.name, profile, sources, result, curve)
+            write_atomically(args.report, page.encode(errors="replace"), args.force)
     if args.json:
         print(json.dumps(result.as_json()))
         return 0
-    print(f"Accuracy {result.scores.accuracy:.1%} on {result.scores.windows} windows:")
-    print(confusion_table(result.scores))
+    if result.scores.windows:
+        print(f"Accuracy {result.scores.accuracy:.1%} on {result.scores.windows} windows:")
+        print(confusion_table(result.scores))
     print("What the arm would act on:")
     figures = [(MOTION_FIGURES[key], share) for key, share in result.motion.items()]
-    print(table([(name, f"{share:.2%}") for name, share in figures if share is not None]))
+    print(table([(name, percent(share)) for name, share in figures if share is not None]))
+    if args.report:
+        print(f"Wrote {args.report}.")
+    warn(result.warnings())
     return 0

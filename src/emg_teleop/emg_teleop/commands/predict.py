@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.commands.score_text import ProgressLine
+from emg_teleop.progress import ProgressLine
 
 COLUMNS = ("time", "raw_label", "label", "confidence", "speed")
 
@@ -32,8 +32,8 @@ def run(args: argparse.Namespace) -> int:
     safe = {label: spreadsheet_safe(label) for label in profile.labels}
     rows = csv.writer(sys.stdout, lineterminator="\n")
     sys.stdout.write("[" if args.json else ",".join(COLUMNS) + "\n")
-    count, first_fault = 0, ""
-    with ProgressLine() as progress:
+    count, first_fault, on_terminal = 0, "", sys.stdout.isatty()
+    with ProgressLine("predicting") as progress:
         for count, decision in enumerate(decode(profile, recording), 1):
             time = decision.end_index / recording.rate
             if decision.fault and not first_fault:
@@ -46,8 +46,8 @@ def run(args: argparse.Namespace) -> int:
                 rows.writerow(
                     (f"{time:.6f}", *labels, f"{decision.confidence:.4f}", f"{decision.speed:.4f}")
                 )
-            if not sys.stdout.isatty():
-                progress("predicting", decision.end_index / recording.length)
+            if not on_terminal:
+                progress(decision.end_index / recording.length)
     sys.stdout.write("\n]\n" if args.json else "")
     if first_fault:
         print(f"warning: {recording.name}: {first_fault}; that counts as rest.", file=sys.stderr)

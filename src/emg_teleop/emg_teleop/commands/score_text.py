@@ -1,36 +1,11 @@
-"""Scores as text for the terminal, and progress while they are worked out."""
+"""Scores as text for the terminal."""
 
 import sys
-import time
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Self
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from emg_core.profile import Profile
     from emg_core.scores import Scores
-
-
-class ProgressLine:
-    """On stderr: one line that rewrites itself on a terminal, else a line every few seconds."""
-
-    def __init__(self) -> None:
-        self._live = sys.stderr.isatty()
-        self._interval = 0.2 if self._live else 5.0
-        self._shown_at = time.monotonic()
-
-    def __call__(self, task: str, done: float) -> None:
-        if time.monotonic() - self._shown_at >= self._interval:
-            self._shown_at = time.monotonic()
-            line = f"{task}: {done:.0%}"
-            sys.stderr.write(f"\r{line}\x1b[K" if self._live else f"{line}\n")
-            sys.stderr.flush()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self._live:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -57,6 +32,7 @@ def confusion_table(scores: "Scores") -> str:
     return table([header, *rows])
 
 
-def warn_about(profile: "Profile") -> None:
-    for warning in profile.warnings():
+def warn(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
+    for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)

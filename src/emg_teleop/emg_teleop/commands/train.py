@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from emg_teleop.commands import training_options as shared
 from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.commands.score_text import ProgressLine, gesture_table, warn_about
+from emg_teleop.commands.score_text import gesture_table, warn
+from emg_teleop.progress import ProgressLine
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +40,8 @@ def run(args: argparse.Namespace) -> int:
     check_writable(args.output, args.force)
     options = replace(shared.train_options(args, args.method), speed=args.constant_speed)
     with ProgressLine() as progress:
-        profile = train(open_recordings(args.recordings, read_options(args)), options, progress)
+        recordings = open_recordings(args.recordings, read_options(args))
+        profile = train(recordings, options, progress.show)
     save_profile(profile, args.output, overwrite=args.force)
     scores, pipeline = profile.scores, profile.pipeline
     dropped = [channel + 1 for channel in pipeline.dropped]
@@ -56,12 +58,12 @@ def run(args: argparse.Namespace) -> int:
         }
         print(json.dumps(result))
         return 0
-    shape = str(profile.layout).partition("@")[0]
+    shape = profile.layout.shape
     notches = f", {pipeline.mains} Hz mains filtered out" if pipeline.mains else ""
     print(f"Wrote {args.output}: {profile.method} on {shape} at {profile.rate:g} Hz{notches}.")
     if dropped:
         print(f"Channels not used: {', '.join(map(str, dropped))}.")
     print(f"Held-out accuracy {scores.accuracy:.1%}, split {scores.split}:")
-    print(gesture_table(scores), flush=True)
-    warn_about(profile)
+    print(gesture_table(scores))
+    warn(profile.warnings())
     return 0

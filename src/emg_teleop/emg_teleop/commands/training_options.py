@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 from emg_core.train_options import TrainOptions
@@ -38,6 +39,17 @@ def add_training_arguments(parser: argparse.ArgumentParser) -> None:
     add("--mains", choices=list(MAINS), default="auto", help="mains frequency to filter out")
     add("--drop", type=channel_list, default=(), metavar="LIST", help="channels not to use: 2,8")
     add("--keep", type=count, metavar="N", help="use only the N most telling channels")
+    add_tolerance(add, 1.0)
+
+
+def add_tolerance(add: Callable[..., object], default: float | None) -> None:
+    add(
+        "--tolerance",
+        type=factor,
+        default=default,
+        metavar="FACTOR",
+        help="1 is usual; more acts on sloppier gestures, and on more untrained movements",
+    )
 
 
 def train_options(args: argparse.Namespace, method: str) -> TrainOptions:
@@ -50,6 +62,7 @@ def train_options(args: argparse.Namespace, method: str) -> TrainOptions:
         mains=MAINS[args.mains],
         drop=args.drop,
         keep=args.keep,
+        tolerance=args.tolerance,
     )
 
 
@@ -69,6 +82,12 @@ def seconds(text: str) -> float:
 def share(text: str) -> float:
     if not 0.05 <= _number(text) <= 1:
         raise argparse.ArgumentTypeError(f"expected a number from 0.05 to 1, not '{text}'")
+    return _number(text)
+
+
+def factor(text: str) -> float:
+    if not 0.1 <= _number(text) <= 1000:
+        raise argparse.ArgumentTypeError(f"expected a number from 0.1 to 1000, not '{text}'")
     return _number(text)
 
 

@@ -1,0 +1,63 @@
+"""Copies of training windows as they would be with another effort, or with the sensor slipped."""
+
+import math
+
+import numpy as np
+
+from emg_core.arrays import Floats, Windows
+from emg_core.examples import Change, Examples
+from emg_core.features import SAME_SCALE
+from emg_core.features.context import centred
+from emg_core.pipeline import Pipeline
+from emg_core.takes import Progress, WindowSet, no_progress
+
+GAINS = {Change.WEAKER: 0.67, Change.STRONGER: 1.5, Change.FAINT: 0.2}
+ROWS = {Change.ROW_ON: 1, Change.ROW_BACK: -1}
+REST_WINDOWS = 16
+# In rows, which lie much closer together on an array.
+RING_SLIP, ARRAY_SLIP = 0.04, 0.25
+
+
+def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examples:
+    """Only windows that do not overlap are altered, as the others would add little."""
+    pipeline, marks = windows.pipeline, windows.marks
+    features = windows.measure(pipeline.extract, progress)
+    apart = windows.overlap + 1
+    sampled = (np.arange(len(marks.takes)) - np.searchsorted(marks.takes, marks.takes)) % apart == 0
+    noise = _resting_signal(windows)
+    parts: list[list[Floats]] = []
+    done = 0
+    for batch in windows.batches(sampled):
+        background = noise[np.arange(done, done + len(batch)) % len(noise), ::-1]
+        done += len(batch)
+        progress("varying the effort", done / np.count_nonzero(sampled))
+        copies = (_altered(batch, change, background, pipeline) for change in Change)
+        parts.append([pipeline.extract(copy) for copy in copies])
+    altered = np.concatenate(parts, axis=1, dtype=np.float64)
+    slip = ARRAY_SLIP if pipeline.layout.is_array else RING_SLIP
+    same_scale = SAME_SCALE.issuperset(pipeline.features)
+    return Examples(features, marks.classes, marks.repetitions, sampled, altered, slip, same_scale)
+
+
+def _resting_signal(windows: WindowSet) -> Windows:
+    resting = np.flatnonzero(windows.marks.classes == 0)
+    if not len(resting):
+        return np.zeros_like(next(windows.batches())[:1])
+    chosen = np.zeros(len(windows.marks.classes), dtype=bool)
+    chosen[resting[:: len(resting) // REST_WINDOWS + 1]] = True
+    return centred(np.concatenate(list(windows.batches(chosen))))
+
+
+def _altered(batch: Windows, change: Change, background: Windows, pipeline: Pipeline) -> Windows:
+    if change in GAINS:
+        # The noise does not weaken with the muscles, so what the gain takes of it is put back.
+        gain, signal = GAINS[change], centred(batch)
+        return batch + (gain - 1) * signal + math.sqrt(max(0.0, 1 - gain**2)) * background
+    if pipeline.layout.kind == "free":
+        return batch
+    rows, columns = pipeline.montage.rows, pipeline.montage.columns
+    grid = np.arange(rows * columns).reshape(rows, columns)
+    moved = grid.take(
+        np.arange(rows) - ROWS[change], axis=0, mode="wrap" if pipeline.layout.wraps else "clip"
+    )
+    return batch.take(moved.ravel(), axis=2)

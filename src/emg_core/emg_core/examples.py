@@ -1,0 +1,82 @@
+"""Labelled feature vectors, and how they would change with effort or a slipping sensor."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from emg_core.arrays import Features, Floats, Integers
+
+
+class Change(IntEnum):
+    WEAKER = 0
+    STRONGER = 1
+    FAINT = 2
+    ROW_ON = 3
+    ROW_BACK = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    features: Features
+    classes: Integers
+    """Indexes into the labels. Class 0 is rest."""
+    repetitions: Integers
+    sampled: np.ndarray
+    """Marks the windows that have altered copies."""
+    altered: Floats
+    """Features of those copies, shape (changes, sampled windows, features)."""
+    slip: float
+    """Rows by which this kind of sensor may slip in use."""
+    same_scale: bool
+    """The features share one unit, so that their variances can be compared."""
+
+    def where(self, chosen: np.ndarray) -> "Examples":
+        return replace(
+            self,
+            features=self.features[chosen],
+            classes=self.classes[chosen],
+            repetitions=self.repetitions[chosen],
+            sampled=self.sampled[chosen],
+            altered=self.altered[:, chosen[self.sampled]],
+        )
+
+    def transformed(self, function: Callable[[Features], Features]) -> "Examples":
+        altered = np.array([function(copies) for copies in self.altered])
+        return replace(self, features=function(self.features), altered=altered)
+
+    def by_class(self) -> list[Features]:
+        return [self.features[self.classes == each] for each in range(self.classes.max() + 1)]
+
+    def means(self) -> Floats:
+        return np.array([members.mean(axis=0) for members in self.by_class()])
+
+    def pooled_covariance(self) -> Floats:
+        """Every class counts the same, however much longer rest was recorded."""
+        counts = np.bincount(self.classes)
+        residuals = self.features - self.means()[self.classes]
+        residuals /= np.sqrt(counts * len(counts))[self.classes, None]
+        return residuals.T @ residuals
+
+    def shifts(self) -> Floats:
+        """How far each change moves each class's mean, shape (changes, classes, features)."""
+        members = self.classes[self.sampled] == np.arange(self.classes.max() + 1)[:, None]
+        averaging = members / np.maximum(members.sum(axis=1, keepdims=True), 1)
+        return averaging @ (self.altered - self.features[self.sampled])
+
+    def validation(self) -> np.ndarray:
+        """Marks each class's last repetition, or the end of its only one, for early stopping."""
+        held = np.zeros(len(self.classes), dtype=bool)
+        for each in np.unique(self.classes):
+            members = np.flatnonzero(self.classes == each)
+            last = self.repetitions[members] == self.repetitions[members].max()
+            held[members[-max(1, len(members) // 5) :] if last.all() else members[last]] = True
+        return held
+
+
+def variances_of(covariance: Floats) -> Floats:
+    """A feature that never varied within a class must not get an infinite weight."""
+    variances = np.diag(covariance)
+    varying = variances[variances > 0]
+    return np.where(variances > 0, variances, varying.mean() if varying.size else 1.0)
