@@ -141,9 +141,14 @@ def rows(stream: Stream) -> list[tuple[str, str, str, str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, help="of each stream, instead of 600 and 60")
+    parser.add_argument("--channels", type=int, choices=(64, 384), help="only this stream")
     args = parser.parse_args()
     rclpy.init(args=[])
-    streams = [each._replace(seconds=args.seconds or each.seconds) for each in STREAMS]
+    streams = [
+        each._replace(seconds=args.seconds or each.seconds)
+        for each in STREAMS
+        if args.channels in (None, each.channels)
+    ]
     columns = [f"Measure, emulated at {RATE} Hz", "Ours", "Target", "Met?"]
     print_table(columns, [row for stream in streams for row in rows(stream)])
     rclpy.shutdown()

@@ -43,7 +43,7 @@ def test_split_frames_a_greeting_and_a_wrapping_counter_change_no_sample(device)
         wait_until(lambda: not emulator.streaming)
     assert_whole(received)
     assert all(block.simulated for block in received.blocks)
-    assert max(len(block.samples) for block in received.blocks) <= 205
+    assert max(len(block.samples) for block in received.blocks) <= 72
 
 
 def test_a_quattrocento_left_running_is_stopped_first():

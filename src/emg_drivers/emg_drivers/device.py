@@ -9,7 +9,8 @@ from emg_drivers.source import EmgBlock, Sink, Source, SourceInfo
 
 RETRY_PERIOD = 0.25
 LONGEST_SILENCE = 1.0
-LONGEST_BLOCK = 0.1
+# In block periods. Each of DDS's buffers keeps the size of the largest message that it has held.
+LONGEST_BLOCK = 1.75
 
 
 class LinkError(Exception):
@@ -17,8 +18,9 @@ class LinkError(Exception):
 
 
 class DeviceSource(Source):
-    def __init__(self, info: SourceInfo) -> None:
+    def __init__(self, info: SourceInfo, block_period: float) -> None:
         super().__init__(info)
+        self._block_period = block_period
         self.clock = SampleClock(info.rate or 1.0)
         self.emulated = False
         """The device has shown itself to be one of this project's emulators."""
@@ -52,7 +54,7 @@ class DeviceSource(Source):
             self.status.problem = ""
         first, when = self.clock.stamp(len(samples), now)
         rate = self.clock.rate
-        size = math.ceil(LONGEST_BLOCK * rate)  # a backlog in one message could be megabytes
+        size = math.ceil(LONGEST_BLOCK * self._block_period * rate)
         for at in range(0, len(samples), size):
             part = samples[at : at + size]
             sink.on_emg(EmgBlock(when + at / rate, first + at, part, rate, unit, self.emulated))

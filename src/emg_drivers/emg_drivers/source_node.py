@@ -20,12 +20,6 @@ from emg_ros.convert import flat_samples, to_stamp
 from emg_ros.main import run_node
 from emg_ros.node import ERROR, OK, WARN, Health, TeleopNode
 
-STEER = topics.Topic(
-    "synthetic/steer",
-    "std_msgs/msg/String",
-    "command",
-    "JSON that steers the synthetic wearer: gesture, effort, and yaw, pitch and roll in rad.",
-)
 LONGEST_MATCHING = 1.0
 # Time for the last block to be taken. Fast DDS asks for acknowledgements only every 3 s.
 LINGER = 0.15
@@ -47,7 +41,7 @@ class SourceNode(TeleopNode[SourceSettings]):
         if isinstance(self._source, SyntheticSource):
             self._wearer = self._source.wearer
             self.subscribe(topics.CUE, self._on_cue_message)
-            self.subscribe(STEER, self._on_steer)
+            self.subscribe(topics.STEER, self._on_steer)
         self._cleared_at: float | None = None
         self._starter = self.every(0.02, self._start_when_matched)
         self.when_ready(self.settings.wait_for, self._clear_to_start)

@@ -25,7 +25,8 @@ class MyoSource(DeviceSource):
         if settings.rate not in (0, protocol.RATE):
             raise UserError(f"a Myo samples at 200 Hz, not {settings.rate:g}. Leave --rate out.")
         layout = settings.layout or "ring:8"
-        super().__init__(SourceInfo(protocol.RATE, protocol.CHANNELS, "count", layout, True))
+        info = SourceInfo(protocol.RATE, protocol.CHANNELS, "count", layout, has_imu=True)
+        super().__init__(info, protocol.SAMPLES_PER_PACKET / protocol.RATE)
         self.address = address
         """Empty until a band is chosen. From then on no other band is taken."""
         self._settings = settings.myo

@@ -52,7 +52,8 @@ class Amplifier(DeviceSource):
                 "uV" if self._scale else "count",
                 settings.layout,
                 settings.ot.imu,
-            )
+            ),
+            settings.block_period,
         )
 
     @abstractmethod
