@@ -11,7 +11,7 @@ from emg_core.errors import UserError
 from emg_core.filters import StreamFilter
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording, Samples
-from emg_core.rejection import Judge
+from emg_core.rejection import Judge, newest_weight
 from emg_core.signal_check import SignalCheck
 
 
@@ -40,7 +40,9 @@ class Decoder:
         self._check = SignalCheck(
             profile.rate, pipeline.montage.live, float(profile.activity.max())
         )
-        self._judge = Judge(profile.gate, pipeline.step / profile.rate)
+        self._step = pipeline.step / profile.rate
+        self._judge = Judge(profile.gate, self._step)
+        self._effort = 0.0
         self._next_index: int | None = None
         self._restart()
 
@@ -107,8 +109,13 @@ class Decoder:
         effort = float(self._pipeline.latest_effort(window)[0])
         if rejection := self._judge.rejection(gesture, summary, effort):
             return Decision(end_index, raw_label, REST, confidence, rejection=rejection)
-        speed = self.profile.speed.speed(gesture, self._pipeline.effort(window)[0])
-        return Decision(end_index, raw_label, raw_label, confidence, speed)
+        return Decision(end_index, raw_label, raw_label, confidence, self._speed(window, gesture))
+
+    def _speed(self, window: Windows, gesture: int) -> float:
+        """From the effort since the gesture began to be acted on, as one window's is unsteady."""
+        weight = newest_weight(self._judge.acted_for, self._step, self.profile.gate.rules.steadying)
+        self._effort += weight * (float(self._pipeline.effort(window)[0]) - self._effort)
+        return self.profile.speed.speed(gesture, self._effort)
 
 
 class _History:

@@ -86,6 +86,12 @@ def evaluate(
         check_fit(profile, recording)
     index = {label: number for number, label in enumerate(profile.labels)}
     count = len(index)
+    found = dict.fromkeys(each.label for recording in recordings for each in recording.segments)
+    if not found.keys() & index.keys():
+        raise UserError(
+            f"{recordings[0].name}: its labels ({', '.join(list(found)[:20])}) are none of the "
+            f"profile's ({', '.join(index)}). Rename them with --labels OLD=NEW."
+        )
     raw, acted = np.zeros((2, count + 1, count), dtype=np.int64)
     speeds, untrained = np.zeros(count), {}
     scored, right = Counter[int](), Counter[int]()
@@ -106,7 +112,7 @@ def evaluate(
             if decision.label == segment.label:
                 speeds[made] += decision.speed
         done += recording.length
-    if not raw.any():
+    if not raw[:-1].any():
         seconds = profile.pipeline.window / profile.rate
         raise UserError(f"{recordings[0].name}: no label lasts a whole window, {seconds:.2f} s.")
     mean_speeds = {

@@ -44,6 +44,8 @@ class Rules:
     """Factor on the limit beyond which one window stops the gesture, whatever the average."""
     drop: float = 0.45
     """A fall to this share of the average effort counts as letting go."""
+    steadying: float = 0.2
+    """Seconds over which the effort is averaged for the speed. It has no part in stopping."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +64,9 @@ def doubt(distances: list[float], gesture: int, rules: Rules) -> float:
     return distances[gesture] / (rival + TINY) ** rules.rivalry
 
 
-def newest_weight(count: int, step: float, rules: Rules) -> float:
+def newest_weight(count: int, step: float, seconds: float) -> float:
     """In an average of `count` windows. The first ones, which hold the onset, soon fade."""
-    return min(1.0, max(2 / (count + 1), step / rules.memory))
+    return min(1.0, max(2 / (count + 1), step / seconds))
 
 
 class Judge:
@@ -87,6 +89,11 @@ class Judge:
         """For rest, and for a break in the signal."""
         self._gesture = self._count = self._passed = self._since_rest = 0
 
+    @property
+    def acted_for(self) -> int:
+        """How many windows in a row have been acted on."""
+        return max(0, self._passed - self._needed + 1)
+
     def rejection(self, gesture: int, summary: Floats, effort: float) -> str:
         """Why not to act on this window, or nothing. `effort` is that of its last moments."""
         gate, rules, pair = self._gate, self._gate.rules, self._newest_and_average
@@ -94,7 +101,7 @@ class Judge:
             self._gesture, self._count, self._passed = gesture, 0, 0
         self._since_rest += 1
         self._count += 1
-        weight = newest_weight(self._count, self._step, rules)
+        weight = newest_weight(self._count, self._step, rules.memory)
         self._effort += weight * (effort - self._effort)
         pair[0] = summary
         pair[1] = weight * summary + (1 - weight) * pair[1]
@@ -103,14 +110,14 @@ class Judge:
             self._passed = 0
             return RELEASED
         now, average = (doubt(each, gesture, rules) for each in gate.model.distances(pair).tolist())
-        factor = rules.holding if self._passed >= self._needed else 1.0
+        factor = rules.holding if self.acted_for else 1.0
         if self._since_rest <= self._onset_windows and effort > rules.onset_effort * release:
             factor = rules.onset
         if not (min(now, average) <= factor * self._limit and now <= rules.outlier * self._limit):
             self._passed = 0
             return UNFAMILIAR
         self._passed += 1
-        return "" if self._passed >= self._needed else UNCONFIRMED
+        return "" if self.acted_for else UNCONFIRMED
 
 
 def fit_gate(
@@ -161,7 +168,7 @@ def _averages(examples: Examples, step: float, rules: Rules) -> Iterator[Feature
     holds = zip(examples.classes.tolist(), examples.repetitions.tolist(), strict=True)
     for features, hold in zip(examples.features, holds, strict=True):
         count, before = count + 1 if hold == before else 1, hold
-        average = average + newest_weight(count, step, rules) * (features - average)
+        average = average + newest_weight(count, step, rules.memory) * (features - average)
         yield average
 
 

@@ -25,9 +25,10 @@ class SpeedLines:
     def fit(cls, efforts: Floats, classes: Integers, levels: np.ndarray) -> "SpeedLines":
         """Nougarou's equations 12 and 13 where both levels were recorded, else percentiles."""
         members = [classes == each for each in range(classes.max() + 1)]
-        low, high = np.array([_range(efforts[each], levels[each]) for each in members]).T
-        slopes = (1 - MODERATE_SPEED) / (high - low + TINY)
-        return cls(slopes, MODERATE_SPEED - slopes * low)
+        lines = [_line(efforts[each], levels[each]) for each in members]
+        low, high, lowest_speed = np.array(lines).T
+        slopes = (1 - lowest_speed) / (high - low + TINY)
+        return cls(slopes, lowest_speed - slopes * low)
 
     def speed(self, gesture: int, effort: float) -> float:
         return min(
@@ -48,10 +49,11 @@ def usual_efforts(efforts: Floats, classes: Integers, levels: np.ndarray) -> Flo
     )
 
 
-def _range(efforts: Floats, levels: np.ndarray) -> tuple[float, float]:
+def _line(efforts: Floats, levels: np.ndarray) -> tuple[float, float, float]:
+    """A low effort, the effort for full speed, and the speed at the low one."""
     moderate, maximum = efforts[levels == "moderate"], efforts[levels == "maximum"]
     # A maximum that is hardly stronger would turn noise into jumps between slow and full speed.
     if moderate.size and maximum.size and maximum.mean() > 1.15 * moderate.mean():
-        return float(moderate.mean()), float(maximum.mean())
+        return float(moderate.mean()), float(maximum.mean()), MODERATE_SPEED
     tenth, ninetieth = np.percentile(efforts, (10, 90))
-    return BELOW_TENTH * tenth, ABOVE_NINETIETH * ninetieth
+    return BELOW_TENTH * tenth, ABOVE_NINETIETH * ninetieth, SLOWEST

@@ -9,6 +9,8 @@ class TrainOptions:
     """Empty picks the default for the layout."""
     layout: str = ""
     """Empty takes the recording's own, or else `free`."""
+    gestures: tuple[str, ...] = ()
+    """Learn only these, and rest. Empty is all that were recorded."""
     classifier: str = ""
     window: float | None = None
     step: float | None = None

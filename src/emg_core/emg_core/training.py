@@ -17,6 +17,7 @@ from emg_core.methods import find_method
 from emg_core.pipeline import Pipeline
 from emg_core.profile import Profile, signal_mismatch
 from emg_core.recording import REST, Recording, Samples
+from emg_core.recordings.views import view_of
 from emg_core.takes import (
     Progress,
     Take,
@@ -50,6 +51,7 @@ def prepare(
     recordings: Sequence[Recording], options: TrainOptions, progress: Progress = no_progress
 ) -> TrainingSet:
     check_labelled(recordings)
+    recordings = _only_gestures(recordings, options.gestures)
     unit = _check_alike(recordings)
     layout = parse_layout(options.layout or recordings[0].layout, recordings[0].channels)
     name, method = find_method(options.method, layout)
@@ -82,6 +84,20 @@ def prepare(
     options = replace(options, layout=str(layout), classifier=method.classifier)
     latest_efforts = windows.measure(pipeline.latest_effort)
     return TrainingSet(name, options, unit, windows, examples, latest_efforts, bad)
+
+
+def _only_gestures(recordings: Sequence[Recording], wanted: Sequence[str]) -> Sequence[Recording]:
+    if not wanted:
+        return recordings
+    found = dict.fromkeys(each.label for recording in recordings for each in recording.segments)
+    if absent := [label for label in wanted if label not in found]:
+        raise UserError(f"--gestures: {unknown_name('gesture', absent[0], found)}")
+    kept = {REST, *wanted}
+    views = (
+        replace(view_of(each), segments=[part for part in each.segments if part.label in kept])
+        for each in recordings
+    )
+    return [view for view in views if view.segments]
 
 
 def _first_seconds(recording: Recording, seconds: float) -> Samples:

@@ -1,4 +1,7 @@
-"""Sample entropy, with templates of 2 samples and a tolerance of 0.2 standard deviations."""
+"""Sample entropy, with templates of 2 samples and a tolerance of 0.2 standard deviations.
+
+As in LibEMG, every template but the last is matched against all the others.
+"""
 
 import numpy as np
 
@@ -25,13 +28,13 @@ def sample_entropy(context: Context) -> Extractor:
 
 def _entropies(signals: Floats) -> Floats:
     """Counts matching templates on bit sets, a word of pairs to an operation."""
-    close, templates = _close_samples(signals), signals.shape[1] - 2
-    starts = np.clip(templates - PER_WORD * np.arange(close.shape[2]), 0, PER_WORD)
-    pairs = close[:, :-2] & (close[:, 1:-1] >> ONE) & ((ONE << starts.astype(np.uint64)) - ONE)
-    triples = pairs & (close[:, 2:] >> np.uint64(2))
-    short, long = (_bits_set(found) - templates for found in (pairs, triples))
+    close, length = _close_samples(signals), signals.shape[1]
+    pairs = close[:, :-2] & (close[:, 1:-1] >> ONE) & np.uint64((1 << PER_WORD) - 1)
+    triples = pairs[:, :-1] & (close[:, 2:-1] >> np.uint64(2))
+    # Matches per template, without the one with itself.
+    short, long = (_bits_set(found) / found.shape[1] - 1 for found in (pairs, triples))
     # With no match the entropy is unbounded; this is the largest that the window could show.
-    return np.log(np.where(long > 0, short / np.maximum(long, 1), templates * (templates - 1) / 2))
+    return np.log(np.where(long > 0, short / np.where(long > 0, long, 1), length * (length - 3.0)))
 
 
 def _close_samples(signals: Floats) -> Integers:

@@ -28,7 +28,7 @@ def evaluation_report(
     curve: Mapping[int, float],
 ) -> str:
     scores, pipeline = result.scores, profile.pipeline
-    figures = {"accuracy": scores.accuracy if scores.windows else None}
+    figures: dict[str, float | None] = {"accuracy": scores.accuracy}
     figures |= {MOTION_FIGURES[key]: share for key, share in result.motion.items()}
     tiles = (
         tag("div", tag("b", percent(share)), title, class_="tile")

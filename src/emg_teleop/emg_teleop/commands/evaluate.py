@@ -40,9 +40,8 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(result.as_json()))
         return 0
-    if result.scores.windows:
-        print(f"Accuracy {result.scores.accuracy:.1%} on {result.scores.windows} windows:")
-        print(confusion_table(result.scores))
+    print(f"Accuracy {result.scores.accuracy:.1%} on {result.scores.windows} windows:")
+    print(confusion_table(result.scores))
     print("What the arm would act on:")
     figures = [(MOTION_FIGURES[key], share) for key, share in result.motion.items()]
     print(table([(name, percent(share)) for name, share in figures if share is not None]))

@@ -33,6 +33,7 @@ def add_report_arguments(parser: argparse.ArgumentParser) -> None:
 def add_training_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("training").add_argument
     add("--layout", default="", help="ring:8, grid:8x8, cylinder:16x4, free, or a grid map")
+    add("--gestures", default="", metavar="NAME,...", help="learn only these, and rest")
     add("--classifier", default="", metavar="NAME", help="use this instead of the method's own")
     add("--window", type=seconds, metavar="SECONDS", help="use this instead of the method's own")
     add("--step", type=seconds, metavar="SECONDS", help="time between decisions")
@@ -53,9 +54,12 @@ def add_tolerance(add: Callable[..., object], default: float | None) -> None:
 
 
 def train_options(args: argparse.Namespace, method: str) -> TrainOptions:
+    from emg_core.recordings.labels import clean_label
+
     return TrainOptions(
         method=method,
         layout=args.layout,
+        gestures=tuple(clean_label(name) for name in args.gestures.split(",") if name.strip()),
         classifier=args.classifier,
         window=args.window,
         step=args.step,
