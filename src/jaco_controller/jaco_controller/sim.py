@@ -13,4 +13,4 @@ def check(settings: ControllerSettings) -> None:
 def open_arm(settings: ControllerSettings, node: Any) -> Arm:
     from jaco_controller.simulator import SimulatedArm
 
-    return SimulatedArm()
+    return SimulatedArm(shortest_step=0.035)

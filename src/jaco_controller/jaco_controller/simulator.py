@@ -11,7 +11,7 @@ from jaco_controller.arm import STILL, Feedback, Motion, Reason
 from jaco_controller.geometry import ZERO, Pose, add, scale
 from jaco_controller.kinematics import HOME, JACO2, RANGES, TOP_SPEEDS
 
-LONGEST_STEP = 0.03
+LONGEST_STEP = 0.05
 FINGER_SPEED = 1 / 1.2
 HOMING_SPEED = 0.15
 HOMING_JOINT_SHARE = 0.8
@@ -43,7 +43,9 @@ class Posture:
 class SimulatedArm:
     """Slows down, or stops and says why, rather than leave the commanded direction."""
 
-    def __init__(self, joints: Sequence[float] = HOME) -> None:
+    def __init__(self, joints: Sequence[float] = HOME, shortest_step: float = 0.0) -> None:
+        """While it moves, the pose may be up to `shortest_step` seconds old, which saves CPU."""
+        self._shortest_step = shortest_step
         self._posture = Posture(joints)
         self._closed = 0.0
         self._motion = STILL
@@ -66,7 +68,8 @@ class SimulatedArm:
 
     def feedback(self, now: float) -> Feedback:
         self._add_up(now)
-        self._catch_up()
+        if self._owed_time >= self._shortest_step or self._motion == STILL:
+            self._catch_up()
         return Feedback(
             hindrance=self._hindrance,
             pose=self.pose,

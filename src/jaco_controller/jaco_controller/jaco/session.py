@@ -17,7 +17,7 @@ from jaco_controller.settings import JacoSettings
 
 SLOT = 0.01
 """The arm takes one point from its queue in each. Any more would be motion after the stop."""
-IDLE_POLL = 0.02
+POLL_PERIOD = 2 * SLOT
 LONGEST_QUEUE = 2
 HOME_TAKES_OFF = 0.1
 SLOW_POLLS = (Command.QUEUE, Command.STATUS, Command.JOINTS)
@@ -83,7 +83,7 @@ class JacoSession:
             command = next(self._polls)
             if (reply := self._link.ask(command)) is not None:
                 self._read(command, reply, now)
-            self._next_poll = self._next_slot if self._streaming else now + IDLE_POLL
+            self._next_poll = self._next_slot + SLOT if self._streaming else now + POLL_PERIOD
             self.feedback = self._feedback()
         elif self._link.refused:
             self.feedback = self._feedback()

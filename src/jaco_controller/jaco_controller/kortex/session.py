@@ -15,7 +15,7 @@ from jaco_controller.linked_arm import LinkError, LoginError
 from jaco_controller.settings import KortexSettings
 
 PERIOD = 0.025
-IDLE_POLL = 0.04
+POLL_PERIOD = 2 * PERIOD
 GRIPPER_PERIOD = 0.1
 CALL_TIMEOUT = 0.1
 """A call that is not answered by then is forgotten, and the next one goes out."""
@@ -76,15 +76,14 @@ class KortexSession:
             self._stop = self._start(STOP, None, now)
         if home != self._home:
             self._go_home(home, now)
-        due = [self._twist(motion, now) if motion.has_twist else math.inf]
+        twist_due = self._twist(motion, now) if motion.has_twist else None
         self._grip(motion.gripper, now)
-        period = PERIOD if self._twisting or self._home else IDLE_POLL
         # With two under way, one lost reply leaves no gap in what is known of the arm.
-        if now >= self._sent_at[POLL] + period:
+        if now >= self._sent_at[POLL] + POLL_PERIOD:
             self._sent_at[POLL] = now
             if self._under_way(POLL) < 2:
                 self._start(POLL, None, now, partial(self._on_feedback, now))
-        return min(*due, self._sent_at[POLL] + period)
+        return twist_due or self._sent_at[POLL] + POLL_PERIOD
 
     def recover(self) -> None:
         if self.feedback.fault:

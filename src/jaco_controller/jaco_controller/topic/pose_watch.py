@@ -26,6 +26,7 @@ class PoseWatch:
         self._chain: list[Joint] = []
         self._chain_problem = f"waiting for the robot's description on {robot.description_topic}"
         self._positions: dict[str, tuple[float, float]] = {}
+        self._posed: object = None
         self.pose = Pose()
 
     def update(self, now: float) -> str:
@@ -49,7 +50,9 @@ class PoseWatch:
             if now - heard_at > self._timeout:
                 return f"the position of {name} is not arriving on {robot.joints_topic}"
             positions.append(position)
-        self.pose = [Pose(), *frames(self._chain, positions)][-1]
+        if (self._chain, positions) != self._posed:
+            self._posed = (self._chain, positions)
+            self.pose = [Pose(), *frames(self._chain, positions)][-1]
         return ""
 
     def close(self) -> None:

@@ -14,7 +14,7 @@ from jaco_controller.topic.output import Output
 from jaco_controller.topic.pose_watch import PoseWatch
 from jaco_controller.topic.robot import Robot
 
-REPEAT_AFTER = 0.015
+REPEAT_AFTER = 0.018
 QUIET_AFTER = 0.3
 DISCOVERY_TIME = 3.0
 NO_SUCH_AXIS = Reason("arm_limit", "this robot cannot move that way")
