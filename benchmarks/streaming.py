@@ -1,7 +1,7 @@
 """Long streams from an emulated Quattrocento, through the source node, to a subscriber.
 
 The signal is seeded noise, and every value that arrives on emg/raw is compared with the one sent.
-Takes 11 minutes.
+Takes 11 minutes. An emulator that a busy computer holds up for a second counts as unplugged.
 """
 
 import argparse
@@ -56,8 +56,11 @@ class Checker:
         self._expected = expected
         self.received = self.lost = self.wrong = 0
         self.heard = time.monotonic()
+        self.longest_pause = 0.0
 
     def on_block(self, block: EmgBlock) -> None:
+        if self.received:
+            self.longest_pause = max(self.longest_pause, time.monotonic() - self.heard)
         counts = np.rint(block_samples(block) / MICROVOLTS)
         rows = (block.first_index + np.arange(len(counts))) % PERIOD
         self.wrong += int((counts != self._expected[rows]).any(axis=1).sum())
@@ -134,6 +137,7 @@ def rows(stream: Stream) -> list[tuple[str, str, str, str]]:
             f"under {GROWTH_TARGET:g} MB",
             verdict(growth < GROWTH_TARGET),
         ),
+        (f"{name}: longest pause between blocks", f"{checker.longest_pause:.2f} s", "", ""),
         (f"{name}: the source's share of a core", f"{100 * cpu:.1f} %", "", ""),
     ]
 

@@ -59,6 +59,12 @@ def test_a_sound_myo_has_no_problem_but_those_of_a_busy_computer(relaxed):
     assert {name for name in findings if findings[name].problem} <= {"longest pause", "rate"}
 
 
+def test_a_backlog_at_the_start_does_not_bend_the_rate(relaxed):
+    with emulated("otbiolab-light", relaxed, channels=80) as emulator:
+        examination = examine(source_for(emulator.parameters), 1.0, 30.0, lambda _: None)
+    assert examination.rate == pytest.approx(2048, rel=0.15)
+
+
 def test_a_sensor_that_is_not_there_is_named_with_the_cause(tmp_path):
     source = source_for({"source": "myo-dongle", "address": f"{tmp_path}/ttyACM0"})
     with pytest.raises(LinkError, match="ttyACM0 is unplugged"):

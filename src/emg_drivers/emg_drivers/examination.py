@@ -100,6 +100,7 @@ def examine(
 def _clock_rate(times: np.ndarray, ends: np.ndarray) -> float:
     """Between the promptest arrivals of the first and last third, so bursts do not bend it."""
     delays = times - ends * (times[-1] - times[0]) / (ends[-1] - ends[0])
-    third = len(times) // 3
-    first, last = delays[:third].argmin(), len(times) - third + delays[-third:].argmin()
+    third = (times[-1] - times[0]) / 3
+    first = np.where(times <= times[0] + third, delays, np.inf).argmin()
+    last = np.where(times >= times[-1] - third, delays, np.inf).argmin()
     return float((ends[last] - ends[first]) / (times[last] - times[first]))
