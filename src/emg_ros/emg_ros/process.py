@@ -5,25 +5,33 @@ import ctypes
 import os
 import signal
 import sys
+from collections.abc import Mapping
 
 PR_SET_PDEATHSIG = 1
+DDS_PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
-DEFAULT_ENVIRONMENT = {
-    "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-    # The matrices are small, and idle BLAS threads spin.
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-}
-# Fast DDS has two names for this, and a file of the user's own wins under either.
-if "FASTDDS_DEFAULT_PROFILES_FILE" not in os.environ:
-    DEFAULT_ENVIRONMENT["FASTRTPS_DEFAULT_PROFILES_FILE"] = os.path.join(
-        os.path.dirname(__file__), "fastdds.xml"
-    )
+
+def default_environment(given: Mapping[str, str]) -> dict[str, str]:
+    """What to add to an environment. Whatever it has already wins."""
+    reach = given.get("ROS_AUTOMATIC_DISCOVERY_RANGE") or "LOCALHOST"
+    defaults = {
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": reach,
+        # The matrices are small, and idle BLAS threads spin.
+        "OPENBLAS_NUM_THREADS": "1",
+        "OMP_NUM_THREADS": "1",
+    }
+    missing = {name: value for name, value in defaults.items() if not given.get(name)}
+    # Ours is chosen afresh, since a parent's choice was for its own discovery settings.
+    folder, chosen = os.path.dirname(__file__), given.get(DDS_PROFILES)
+    is_users = chosen and os.path.dirname(chosen) != folder
+    if not (is_users or given.get("FASTDDS_DEFAULT_PROFILES_FILE")):
+        local = reach == "LOCALHOST" and not given.get("ROS_STATIC_PEERS")
+        missing[DDS_PROFILES] = os.path.join(folder, f"fastdds{'_local' * local}.xml")
+    return missing
 
 
 def apply_default_environment() -> None:
-    for name, value in DEFAULT_ENVIRONMENT.items():
-        os.environ.setdefault(name, value)
+    os.environ.update(default_environment(os.environ))
 
 
 def end_with_parent() -> None:

@@ -19,7 +19,7 @@ from launch.actions import (
 from launch_ros.actions import Node
 
 from emg_core.errors import UserError
-from emg_ros.process import DEFAULT_ENVIRONMENT
+from emg_ros.process import default_environment
 from emg_teleop import cli
 from emg_teleop.claims import claim
 from emg_teleop.graph import Graph, NodeSpec
@@ -55,8 +55,7 @@ def launch_description(
         actions = [
             *(
                 SetEnvironmentVariable(name, value)
-                for name, value in DEFAULT_ENVIRONMENT.items()
-                if name not in context.environment
+                for name, value in default_environment(context.environment).items()
             ),
             *(_node(spec, graph, scratch) for spec in graph.nodes.values()),
         ]
