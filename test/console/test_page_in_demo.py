@@ -136,6 +136,8 @@ def test_calibrating_with_names_that_look_like_markup_and_paths(demo, visitor):
     visitor.tab_to("Another gesture", "combobox")
     visitor.keyboard.type(f"../{MARKUP}\n")
     visitor.sees("The mapping myo_imu also needs")
+    visitor.press("Learn direction")
+    visitor.sees("Raise the hand well above neutral", "#toast")
     visitor.audit()
     visitor.press("Start calibration")
     visitor.sees("Hand close", ".cue")

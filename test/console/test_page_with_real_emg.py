@@ -6,7 +6,6 @@ import math
 from std_msgs.msg import String
 
 from benchmarks.browser import serving
-from emg_console.feeds import STEER
 from emg_drivers.settings import USUAL_LABELS
 from emg_ros import topics
 from support.calibrating import protocol_file
@@ -28,7 +27,7 @@ def test_calibrate_then_drive_stop_and_enable_again_by_keyboard(data, probe, tmp
         *("--set", f"calibrator.protocols=[{protocol}]"),
     ]
     states, poses = probe.listen(topics.TELEOP_STATE), probe.listen(topics.ARM_POSE)
-    intent, steer = {"gesture": "rest"}, probe.publisher(STEER)
+    intent, steer = {"gesture": "rest"}, probe.publisher(topics.STEER)
     probe.node.create_timer(0.1, lambda: steer.publish(String(data=json.dumps(intent))))
 
     with (
@@ -55,7 +54,7 @@ def test_calibrate_then_drive_stop_and_enable_again_by_keyboard(data, probe, tmp
         visitor.sees_status("Standing still")
         start = place(poses[-1])
         intent["gesture"] = "wrist_extension"
-        visitor.sees("Wrist extension: move along -x", ".reason")
+        visitor.sees("Wrist extension: move right", ".reason")
         poses.wait_for_new(lambda pose: place(pose)[0] < start[0] - 0.02)
 
         visitor.keyboard.press("Space")  # while Enable has the focus

@@ -9,11 +9,15 @@ from std_msgs.msg import String
 
 from emg_core.profile import load_profile
 from emg_core.recordings import open_recording
+from emg_core.recordings.writer import write_bag
+from emg_drivers.synthetic import training_recording
 from emg_drivers.synthetic.muscles import SyntheticMuscles
 from emg_recognition.calibration.plan import Request
 from emg_ros import calibration, topics
 from emg_ros.convert import flat_samples
+from emg_teleop import cli
 from emg_teleop.calibration_client import CalibrationClient
+from emg_teleop.commands.calibrate import graph_for
 from support.calibrating import GESTURES, protocol_file
 from support.commands import emg_teleop, refusal
 from support.graph import running_graph
@@ -128,6 +132,14 @@ def test_a_killed_calibrator_leaves_its_finished_takes_readable(probe, tmp_path)
         wait_until(lambda: len(open_recording(bag).segments) == 3, "the takes to be on disk")
         graph.process("calibrator").kill()
     assert [take.label for take in open_recording(bag).segments] == GESTURES
+
+
+def test_a_replayed_recording_follows_the_cues(tmp_path):
+    bag = tmp_path / "bag"
+    write_bag(training_recording(), bag)
+    args = cli.parse("calibrate", ["--source", f"replay:{bag}", "--wearer", "P01"])
+    source = graph_for(args, tmp_path).nodes["source"].parameters
+    assert (source["source"], source["synthetic.recording"]) == ("synthetic", str(bag))
 
 
 @pytest.mark.parametrize(

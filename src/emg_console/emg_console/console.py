@@ -36,6 +36,7 @@ class Console:
             "enable": lambda _: link.call("enable", data=True),
             "home": lambda _: link.call("home"),
             "recenter": lambda _: link.call("recenter"),
+            "learn_direction": lambda _: link.call("learn_direction"),
             "lock": lambda given: link.call("lock", data=given.flag("on")),
             "record": lambda given: link.call("record", data=given.flag("on")),
             "pause": lambda given: link.call("pause", data=given.flag("on")),

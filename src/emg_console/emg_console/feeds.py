@@ -10,11 +10,6 @@ from emg_ros import calibration, topics
 from emg_ros.convert import block_samples
 from emg_ros.topics import Topic
 
-TEXT = "std_msgs/msg/String"
-WORKSPACE = Topic("arm/workspace", TEXT, "latched", "JSON for drawing the arm.")
-RECORDER_STATE = Topic("recorder/state", TEXT, "latched", "The open bag; empty when idle.")
-STEER = Topic("synthetic/steer", TEXT, "command", "JSON that steers the synthetic wearer.")
-
 STREAMS = {
     topics.EMG: 200,
     topics.GESTURE: 50,
@@ -28,8 +23,8 @@ LATCHED = (
     topics.TELEOP_STATE,
     topics.ARBITER_STATE,
     topics.PROFILE_INFO,
-    WORKSPACE,
-    RECORDER_STATE,
+    topics.ARM_WORKSPACE,
+    topics.RECORDER_STATE,
     calibration.STATE,
 )
 
@@ -80,8 +75,8 @@ _SECTIONS: tuple[tuple[str, Topic, Callable[[Any], Any], bool], ...] = (
     ("pose", topics.ARM_POSE, lambda message: plain(message.pose), True),
     ("joints", topics.JOINT_STATES, _joints, True),
     ("profile", topics.PROFILE_INFO, plain, False),
-    ("workspace", WORKSPACE, _json_object, False),
-    ("recorder", RECORDER_STATE, lambda message: {"bag": message.data}, False),
+    ("workspace", topics.ARM_WORKSPACE, _json_object, False),
+    ("recorder", topics.RECORDER_STATE, lambda message: {"bag": message.data}, False),
     ("calibration", calibration.STATE, _json_object, False),
 )
 

@@ -35,6 +35,7 @@ SERVICES = {
     "enable": Service("arm/enable", SET_BOOL, "controller"),
     "home": Service("arm/home", TRIGGER, "controller"),
     "recenter": Service("imu/recenter", TRIGGER, "arbiter"),
+    "learn_direction": Service("imu/learn_direction", TRIGGER, "arbiter"),
     "lock": Service("teleop/lock", SET_BOOL, "arbiter"),
     "record": Service("recorder/record", SET_BOOL, "recorder"),
     "load": Service("recognizer/load_profile", "emg_teleop_msgs/srv/LoadProfile", "recognizer"),
@@ -60,7 +61,7 @@ class GraphLink:
         self.namespace: str = owner.get_namespace()
         self._cues = owner.advertise(topics.CUE)
         self._inhibit = owner.advertise(topics.ARM_INHIBIT)
-        self._steer = owner.advertise(feeds.STEER) if steering else None
+        self._steer = owner.advertise(topics.STEER) if steering else None
         # Made now and not with the first page, so that the first stop need not wait for discovery.
         self._node = unspun_node(owner, "calls")
         self._clients = {

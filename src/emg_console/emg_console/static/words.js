@@ -20,3 +20,14 @@ export function directed(amount, unit, positive, negative) {
   const size = Math.round(Math.abs(amount));
   return size ? `${size}${unit} ${amount > 0 ? positive : negative}` : `0${unit}`;
 }
+
+/** The two ways along x, y and z, for the wearer of a JACO. */
+export const WAYS = { x: ["left", "right"], y: ["back", "forward"], z: ["up", "down"] };
+
+/** What a gesture does. Only for an arm of known shape do the axes have everyday names. */
+export function actionWords(action, workspace) {
+  const [, sign, axis] =
+    (workspace?.joints.length && /^move along ([+-])([xyz])$/.exec(action)) || [];
+  const words = axis ? `move ${WAYS[axis][sign === "+" ? 0 : 1]} (${sign}${axis})` : spoken(action);
+  return words.replace(/-(?=[xyz]\)?$)/, "−");
+}

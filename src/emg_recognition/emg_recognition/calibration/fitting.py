@@ -8,7 +8,7 @@ from emg_core.evaluation import evaluate
 from emg_core.folds import WITHIN_REPETITION
 from emg_core.profile import Profile
 from emg_core.recording import Recording, Segment
-from emg_core.recordings.views import LazyRecording
+from emg_core.recordings.views import view_of
 from emg_core.takes import Progress
 from emg_core.training import TrainOptions, train
 from emg_recognition.calibration.plan import Plan
@@ -40,13 +40,4 @@ def _middle(segment: Segment) -> int:
 
 
 def _only(recording: Recording, segments: Iterable[Segment]) -> Recording:
-    return LazyRecording(
-        name=recording.name,
-        rate=recording.rate,
-        channels=recording.channels,
-        length=recording.length,
-        unit=recording.unit,
-        layout=recording.layout,
-        segments=list(segments),
-        read_blocks=recording.blocks,
-    )
+    return replace(view_of(recording), segments=list(segments))

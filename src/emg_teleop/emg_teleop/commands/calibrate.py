@@ -71,17 +71,22 @@ def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
 
     if not args.source:
         raise UserError("give --source, or --attach to use a graph that is running.")
-    folder = {"profile_folder": str(args.profile_folder)} if args.profile_folder else {}
-    calibrator: dict[str, Any] = folder | ({"method": args.method} if args.method else {})
+    calibrator: dict[str, Any] = {"method": args.method} if args.method else {}
     if args.layout:
         calibrator["layout"] = args.layout
     if args.console is not None and Path(args.protocol).is_file():
         calibrator["protocols"] = [args.protocol]
-    defaults = {"calibrator": calibrator, "console": folder, "source": {"synthetic.script": "rest"}}
+    source, wearer = args.source, {"synthetic.script": "rest"}
+    if source.startswith("replay:"):
+        # Played straight through, it would ignore the cues and every take would be mislabelled.
+        source, wearer["synthetic.recording"] = "synthetic", source.removeprefix("replay:")
     nodes = ["calibrator", *([] if args.source == NO_SOURCE else ["source"])]
     if args.console is not None:
         nodes += ["recognizer", "console"]
-    graph = describe(graph_options(args, defaults=defaults, console=args.console, nodes=nodes))
+    defaults = {"calibrator": calibrator, "source": wearer}
+    graph = describe(
+        graph_options(args, defaults=defaults, source=source, console=args.console, nodes=nodes)
+    )
     if not _starts_on_page(args):
         _check(args, graph.nodes["calibrator"].parameters)
     return graph

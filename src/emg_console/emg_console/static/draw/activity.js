@@ -13,7 +13,7 @@ const RAMP = [
   [255, 245, 150],
 ];
 const SHADES = Array.from({ length: 101 }, (_, value) => {
-  const place = Math.min(value / 25, 3.999);
+  const place = Math.min(4 * (value / 100) ** 0.7, 3.999);
   return `rgb(${between(RAMP[Math.floor(place)], RAMP[Math.floor(place) + 1], place % 1).map(Math.round)})`;
 });
 const [TRACK, FILL] = ["#e6ebf3", "#2563eb"];

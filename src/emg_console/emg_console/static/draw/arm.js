@@ -1,6 +1,6 @@
 // The arm, its workspace and the wearer's keep-out zone, as solids of a Scene.
 
-import { add, between, Frame, length, scale, subtract, unit, X, Y, Z } from "./geometry.js";
+import { add, between, Frame, length, scale, unit, X, Y, Z } from "./geometry.js";
 import { circle } from "./scene.js";
 
 const CARBON = { light: "#7d8ba3", body: "#303a4d", dark: "#141a26" };
@@ -64,7 +64,7 @@ function drawAxes(scene) {
 function addWearer(scene, { from, to, radius }) {
   const up = (share, across = 0, ahead = 0) =>
     add(between(from, to, share), [across * radius, -ahead * radius, 0]);
-  scene.polygon(circle([from[0], from[1], 0], Z, radius), "#f59e0b1c");
+  scene.polygon(circle([from[0], from[1], 0], Z, radius, 64), "#f59e0b1c");
   const chest = [
     [0, 0.42],
     [0.04, 0.46],
@@ -89,7 +89,7 @@ function addWearer(scene, { from, to, radius }) {
   scene.ball(up(0.92), radius * 0.29, PERSON);
   // The zone ends at the floor.
   const rims = [from, to].flatMap((end) =>
-    [Z, scene.towards].flatMap((axis) => circle(end, axis, radius)),
+    [Z, scene.towards].flatMap((axis) => circle(end, axis, radius, 64)),
   );
   scene.shell(
     rims.filter(([, , z]) => z > -0.001),
@@ -182,8 +182,8 @@ export function drawArm(scene, { workspace, joints, pose, grip, velocity, target
   }
   scene.drawSolids();
   if (workspace.keep_out) {
-    const { from, to, radius } = workspace.keep_out;
-    scene.label(add(to, scale(unit(subtract(to, from)), radius * 0.5)), "Keep out", {
+    const { to, radius } = workspace.keep_out;
+    scene.label(add(to, scale(scene.up, radius * 0.58)), "Keep out", {
       colour: "#8a3f07",
       weight: 600,
     });

@@ -3,18 +3,15 @@
 import { add, between, cross, dot, hull, scale, subtract, unit, X, Z } from "./geometry.js";
 
 const CAMERA_DISTANCE = 5;
-const ROUND = Array.from({ length: 28 }, (_, i) => [
-  Math.cos((i * Math.PI) / 14),
-  Math.sin((i * Math.PI) / 14),
-]);
 
 /** Points on a circle round `centre`, square to `axis`. */
-export function circle(centre, axis, radius) {
-  const first = unit(cross(axis, Math.abs(axis[2]) > 0.9 ? X : Z));
+export function circle(centre, axis, radius, count = 24) {
+  const first = scale(unit(cross(axis, Math.abs(axis[2]) > 0.9 ? X : Z)), radius);
   const second = cross(axis, first);
-  return ROUND.map(([a, b]) =>
-    add(centre, add(scale(first, a * radius), scale(second, b * radius))),
-  );
+  return Array.from({ length: count }, (_, index) => {
+    const [cos, sin] = [Math.cos, Math.sin].map((of) => of((2 * Math.PI * index) / count));
+    return centre.map((value, i) => value + cos * first[i] + sin * second[i]);
+  });
 }
 
 export class Scene {

@@ -39,7 +39,8 @@ export function tracePlot(history) {
   function drawColumns(count, { scale }, traces) {
     const row = surface.height / traces;
     const columns = history.columns.slice(-count);
-    const thinnest = 1 / surface.ratio;
+    // Where traces lie close, a full line for each would leave no white for activity to show on.
+    const thinnest = Math.min(1 / surface.ratio, row / 12);
     for (let trace = 0; trace < traces; trace++) {
       context.fillStyle = COLOURS[trace % 2];
       columns.forEach(({ extremes, scale: own }, index) => {

@@ -11,7 +11,7 @@ import {
   setText,
   show,
 } from "../dom.js";
-import { sentence, spoken } from "../words.js";
+import { actionWords, sentence, spoken } from "../words.js";
 import { toast } from "./toast.js";
 
 const STEERED_BY = {
@@ -22,7 +22,7 @@ const STEERED_BY = {
 };
 
 /** Tone, icon, headline and reason. */
-function describe(status, { state, gesture, arbiter }) {
+function describe(status, { state, gesture, arbiter, workspace }) {
   if (status === "connecting") return ["idle", "pause", "Connecting", ""];
   if (status === "lost") {
     const warning = "The arm may still move, and this page cannot stop it. Reconnecting";
@@ -32,7 +32,7 @@ function describe(status, { state, gesture, arbiter }) {
   if (state.homing) return ["moving", "home", "Going home", "Any command or a stop ends it"];
   if (state.moving) {
     const action = arbiter?.actions[arbiter.gestures.indexOf(gesture?.label)];
-    const byGesture = action ? `${spoken(gesture.label)}: ${action}` : "";
+    const byGesture = action ? `${spoken(gesture.label)}: ${actionWords(action, workspace)}` : "";
     return ["moving", "play", "Moving", STEERED_BY[state.control] ?? byGesture];
   }
   if (state.enabled)
@@ -109,8 +109,7 @@ export function controlBar(app) {
 
   return {
     render(live) {
-      const { state, arbiter, gesture, calibration, practice } = live;
-      const isCued = calibration?.feedback || (practice?.running && practice.kind === "holding");
+      const { state, arbiter, gesture } = live;
       const [tone, symbol, title, why] = describe(link.status, live);
       setAttribute(element, "data-tone", tone);
       setAttribute(document.body, "data-link", link.status);
@@ -119,7 +118,10 @@ export function controlBar(app) {
       setText(reason, sentence(why));
       // Moving and standing take turns too fast to be read out.
       announce(state?.enabled ? "The arm is enabled." : `${title}. ${sentence(why)}`);
-      setAvailable(enable, state && !isCued && (!state.enabled || state.control === "carer"));
+      setAvailable(
+        enable,
+        state && state.code !== "inhibited" && (!state.enabled || state.control === "carer"),
+      );
       setAvailable(home, state?.enabled);
       setAvailable(recentre, arbiter?.uses_imu);
       setAvailable(lock, arbiter);

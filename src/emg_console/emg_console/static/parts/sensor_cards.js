@@ -30,7 +30,7 @@ export function activityCard() {
     render({ activity }) {
       const hasMaps = activity?.numbers.length === 0;
       if (activity) setAttribute(element, "data-maps", hasMaps);
-      setNote(hasMaps ? "Lighter is stronger · ○ centre of gravity" : "");
+      setNote(hasMaps ? "Light is strong · ○ centres of gravity" : "");
       plot.render(activity);
     },
   };

@@ -3,7 +3,7 @@
 import { card, html, meter, onChange, rebuilt, setAttribute, setText, show, svg } from "../dom.js";
 import { clamp } from "../draw/geometry.js";
 import { gestureDrawing } from "../draw/hand.js";
-import { capital, directed, sentence, spoken, titled } from "../words.js";
+import { actionWords, capital, directed, sentence, spoken, titled } from "../words.js";
 
 function gestureNote(gesture, profile) {
   if (!gesture) return profile?.path === "" ? "Calibrate first" : "";
@@ -116,7 +116,7 @@ export function modeCard(steering) {
       html(
         "li",
         gestureDrawing(gesture),
-        html("div", html("b", titled(gesture)), html("span", capital(spoken(actions[index])))),
+        html("div", html("b", titled(gesture)), html("span", capital(actions[index]))),
         steers && index < 9 && steering.key(`Digit${index + 1}`, index + 1, spoken(gesture)),
       ),
     ),
@@ -129,9 +129,10 @@ export function modeCard(steering) {
   );
   return {
     element,
-    render({ arbiter, gesture }) {
-      const { gestures = [], actions = [], modes: names = [], mode } = arbiter ?? {};
-      setNote(arbiter ? `${titled(mode)} · ${arbiter.mapping}` : "No arbiter is reporting");
+    render({ arbiter, gesture, workspace }) {
+      const { gestures = [], modes: names = [], mode } = arbiter ?? {};
+      const actions = (arbiter?.actions ?? []).map((action) => actionWords(action, workspace));
+      setNote(arbiter ? `${titled(mode)} · mapping ${arbiter.mapping}` : "No arbiter is reporting");
       show(modes, names.length > 1);
       drawModes(names, mode);
       drawList(gestures, actions, steering.isOffered);

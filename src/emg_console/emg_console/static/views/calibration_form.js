@@ -4,6 +4,7 @@ import { button, html, icon, rebuilt, setAvailable, setText, show } from "../dom
 import { gestureDrawing } from "../draw/hand.js";
 import { KNOWN_GESTURES } from "../draw/poses.js";
 import { notice } from "../parts/scores.js";
+import { toast } from "../parts/toast.js";
 import { duration, listed, spoken, titled } from "../words.js";
 
 const sameName = (a, b) => a.trim().toLowerCase() === b.trim().toLowerCase();
@@ -24,6 +25,15 @@ function protocolChoice(protocol, choose) {
       html("span.quiet", protocol.description),
     ),
   );
+}
+
+/** The band can be put on either way round, which swaps up and down. */
+function bandDirection(app) {
+  const learn = button("", "Learn direction", async () => {
+    if ((await app.act("learn_direction")).ok) toast("Raising the hand now counts as up");
+  });
+  const words = "Pitch upside down? Stop the arm, raise the hand, and press:";
+  return html("div.row.last", html("p.quiet", words), learn);
 }
 
 export function calibrationForm(app) {
@@ -88,6 +98,7 @@ export function calibrationForm(app) {
     { id: "known" },
     KNOWN_GESTURES.map((name) => html("option", { value: spoken(name) })),
   );
+  const direction = bandDirection(app);
   const adder = html("div.row", own, known, button("", "Add", addOwn));
   const element = html(
     "form.setup",
@@ -99,7 +110,7 @@ export function calibrationForm(app) {
       wearers,
       html("fieldset", html("legend", "Protocol"), protocols),
     ),
-    html("div.card.sheet", html("fieldset", html("legend", "Gestures"), tiles), adder),
+    html("div.card.sheet", html("fieldset", html("legend", "Gestures"), tiles), adder, direction),
     html("div.card.launch", warning, html("div.row", estimate, start)),
   );
 
@@ -170,6 +181,7 @@ export function calibrationForm(app) {
       for (const radio of protocols.querySelectorAll("input"))
         radio.checked = radio.value === protocol.name;
       for (const box of tiles.querySelectorAll("input")) box.checked = gestures.includes(box.value);
+      show(direction, live.arbiter?.uses_imu);
       show(adder, protocol && !protocol.refit);
       drawWarning(problem(live));
       setAvailable(start, gestures.length > 1);

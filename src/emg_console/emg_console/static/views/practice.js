@@ -17,7 +17,7 @@ import { poseOf } from "../draw/poses.js";
 import { cuePanel } from "../parts/cue.js";
 import { figures, gestureScores, notice, verdict } from "../parts/scores.js";
 import { activityCard, signalCard } from "../parts/sensor_cards.js";
-import { directed, percent, spoken, titled } from "../words.js";
+import { directed, percent, spoken, titled, WAYS } from "../words.js";
 import { cockpit } from "./drive.js";
 
 const FULL_TEST = { trials: 30, seconds: 10 };
@@ -129,15 +129,10 @@ function holding(app) {
 }
 
 function wayTo({ centre, diameter }, { position }) {
-  const words = [
-    ["left", "right"],
-    ["back", "forward"],
-    ["up", "down"],
-  ];
   const offsets = centre.map((value, axis) => value - position["xyz"[axis]]);
   if (Math.hypot(...offsets) <= diameter / 2) return "Stay there";
   const far = offsets.flatMap((offset, axis) =>
-    Math.abs(offset) > diameter / 4 ? [directed(100 * offset, " cm", ...words[axis])] : [],
+    Math.abs(offset) > diameter / 4 ? [directed(100 * offset, " cm", ...WAYS["xyz"[axis]])] : [],
   );
   return far.join(", ");
 }
