@@ -13,7 +13,7 @@ from emg_core.decoder import check_fit
 from emg_core.errors import UserError
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording
-from emg_core.rejection import release_levels, widened_for
+from emg_core.rejection import ADAPTED_MARGIN, release_levels, widened_for
 from emg_core.rotation import Rotation, estimate_rotation
 from emg_core.speed import usual_efforts
 from emg_core.takes import (
@@ -138,7 +138,7 @@ def _refitted(profile: Profile, takes: Sequence[Take], progress: Progress) -> Pr
     classifier = profile.classifier.adapted(examples)
     gate = replace(
         profile.gate,
-        widening=1.0,
+        widening=ADAPTED_MARGIN,
         model=profile.gate.model.adapted(examples.transformed(classifier.summary)),
         release=release_levels(windows.measure(pipeline.latest_effort), examples.classes),
     )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from emg_core.arrays import Floats, Windows
-from emg_core.examples import Change, Examples
+from emg_core.examples import Change, Examples, Leeway
 from emg_core.features import SAME_SCALE
 from emg_core.features.context import centred
 from emg_core.pipeline import Pipeline
@@ -14,8 +14,12 @@ from emg_core.takes import Progress, WindowSet, no_progress
 GAINS = {Change.WEAKER: 0.67, Change.STRONGER: 1.5, Change.FAINT: 0.2}
 ROWS = {Change.ROW_ON: 1, Change.ROW_BACK: -1}
 REST_WINDOWS = 16
-# In rows, which lie much closer together on an array.
-RING_SLIP, ARRAY_SLIP = 0.04, 0.25
+
+# The more samples and electrodes a window has, the steadier its features, and the larger any
+# harmless change looks beside their noise. An array's rows also lie much closer together.
+SLOW_SENSOR = Leeway(effort=0.5, slip=0.04, doubt=1.0)
+FAST_SENSOR = Leeway(effort=1.0, slip=0.04, doubt=1.4)
+ARRAY = Leeway(effort=1.0, slip=0.25, doubt=2.2)
 
 
 def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examples:
@@ -34,9 +38,11 @@ def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examp
         copies = (_altered(batch, change, background, pipeline) for change in Change)
         parts.append([pipeline.extract(copy) for copy in copies])
     altered = np.concatenate(parts, axis=1, dtype=np.float64)
-    slip = ARRAY_SLIP if pipeline.layout.is_array else RING_SLIP
+    leeway = ARRAY if pipeline.layout.is_array else FAST_SENSOR if pipeline.band else SLOW_SENSOR
     same_scale = SAME_SCALE.issuperset(pipeline.features)
-    return Examples(features, marks.classes, marks.repetitions, sampled, altered, slip, same_scale)
+    return Examples(
+        features, marks.classes, marks.repetitions, sampled, altered, leeway, same_scale
+    )
 
 
 def _resting_signal(windows: WindowSet) -> Windows:

@@ -97,10 +97,7 @@ class Decoder:
             self._judge.forget()
             return Decision(end_index, REST, REST, 0.0, fault=self.fault)
         features = self._pipeline.extract(window)
-        scores = self.profile.classifier.scores(features)[0].tolist()
-        best = max(scores)
-        gesture = scores.index(best)
-        confidence = 1 / sum(math.exp(score - best) for score in scores)
+        gesture, confidence = best_class(self.profile.classifier.scores(features)[0])
         raw_label = self.profile.labels[gesture]
         if gesture == 0:
             self._judge.forget()
@@ -116,6 +113,13 @@ class Decoder:
         weight = newest_weight(self._judge.acted_for, self._step, self.profile.gate.rules.steadying)
         self._effort += weight * (float(self._pipeline.effort(window)[0]) - self._effort)
         return self.profile.speed.speed(gesture, self._effort)
+
+
+def best_class(scores: Floats) -> tuple[int, float]:
+    """Its index and probability. On so few numbers, plain Python is quicker than NumPy."""
+    values = scores.tolist()
+    best = max(values)
+    return values.index(best), 1 / sum(math.exp(value - best) for value in values)
 
 
 class _History:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,17 @@ class Change(IntEnum):
     ROW_BACK = 4
 
 
+class Leeway(NamedTuple):
+    """How much a kind of sensor is allowed to vary beyond what training showed."""
+
+    effort: float
+    """Standard deviation, as a share of the changes WEAKER and STRONGER."""
+    slip: float
+    """Standard deviation, in rows."""
+    doubt: float
+    """Factor on the rejection limit."""
+
+
 @dataclass(frozen=True, eq=False)
 class Examples:
     features: Features
@@ -27,8 +39,7 @@ class Examples:
     """Marks the windows that have altered copies."""
     altered: Floats
     """Features of those copies, shape (changes, sampled windows, features)."""
-    slip: float
-    """Rows by which this kind of sensor may slip in use."""
+    leeway: Leeway
     same_scale: bool
     """The features share one unit, so that their variances can be compared."""
 

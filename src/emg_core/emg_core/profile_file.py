@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 import zipfile
 import zlib
 from dataclasses import asdict, fields
@@ -18,6 +17,7 @@ from emg_core.classifiers import CLASSIFIERS, classifier_name
 from emg_core.classifiers.gaussians import Gaussians
 from emg_core.errors import UserError
 from emg_core.features import FEATURES
+from emg_core.filters import LARGEST_SAMPLE
 from emg_core.layout import parse_layout
 from emg_core.pipeline import Pipeline
 from emg_core.profile import Profile
@@ -213,7 +213,9 @@ def _pipeline(manifest: dict[str, Any], sections: Floats) -> Pipeline:
     for section in sections:
         _require(section[3] == 1 and all(abs(np.roots(section[3:])) < 1), "a filter is unstable")
     noise, level, slip = (float(manifest[key]) for key in ("noise", "level", "slip"))
-    _require(0 <= noise < math.inf and 0 < level < math.inf, "a signal level is out of range")
+    _require(
+        0 <= noise < LARGEST_SAMPLE and 0 < level < LARGEST_SAMPLE, "a signal level is out of range"
+    )
     _require(abs(slip) <= 1, "the slip is out of range")
     return Pipeline(
         rate=rate,
@@ -235,9 +237,10 @@ def _pipeline(manifest: dict[str, Any], sections: Floats) -> Pipeline:
 
 def _gate(stored: dict[str, Any], model: Gaussians, release: Floats) -> Gate:
     numbers = {name: float(value) for name, value in stored.items()}
-    _require(all(0 < value < math.inf for value in numbers.values()), "a rule is out of range")
+    _require(all(0 < value < 1e30 for value in numbers.values()), "a limit is out of range")
     rules = Rules(*(numbers[each.name] for each in fields(Rules)))
-    _require(rules.rivalry <= 1, "a rule is out of range")
+    sane = all(1e-3 <= value <= 1e3 for value in asdict(rules).values()) and rules.rivalry <= 1
+    _require(sane, "a rule is out of range")
     return Gate(model, release, numbers["limit"], rules, numbers["widening"])
 
 

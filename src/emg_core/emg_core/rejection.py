@@ -17,7 +17,7 @@ UNCONFIRMED = "not held long enough yet"
 HELD_OUT_QUANTILE, HELD_OUT_MARGIN = 0.75, 1.3
 SINGLE_REPETITION_MARGIN = 1.4
 """One repetition does not show how much the next will differ."""
-UNSEEN_GESTURES_MARGIN = 1.2
+ADAPTED_MARGIN, UNSEEN_GESTURES_MARGIN = 1.3, 1.2
 MAX_CALIBRATION_WINDOWS = 1000
 
 
@@ -56,7 +56,7 @@ class Gate:
     limit: float
     rules: Rules
     widening: float = 1.0
-    """Factor on the limit, while the sensor sits differently from how the model knows it."""
+    """Factor on the limit after adapting, as the model knows the new position less well."""
 
 
 def doubt(distances: list[float], gesture: int, rules: Rules) -> float:
@@ -127,7 +127,7 @@ def fit_gate(
     model, classes = Gaussians.fit(summaries), summaries.classes
     picked = _spread(np.flatnonzero(classes > 0))
     own = model.distances(summaries.features[picked])[np.arange(len(picked)), classes[picked]]
-    least = float(np.median(own)) ** (1 - rules.rivalry)
+    least = float(np.median(own)) ** (1 - rules.rivalry) * summaries.leeway.doubt
     if not repetition_ranks(classes, summaries.repetitions)[classes > 0].any():
         least *= SINGLE_REPETITION_MARGIN
     doubts = [

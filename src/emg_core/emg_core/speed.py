@@ -7,7 +7,8 @@ import numpy as np
 from emg_core.arrays import TINY, Floats, Integers
 
 MODERATE_SPEED = 0.25
-SLOWEST = 0.05
+GENTLE_SPEED = 0.1
+SLOWEST = 0.02
 # One effort varies little, so its percentiles are widened to leave room on both sides.
 BELOW_TENTH, ABOVE_NINETIETH = 0.6, 1.3
 
@@ -16,10 +17,12 @@ BELOW_TENTH, ABOVE_NINETIETH = 0.6, 1.3
 class SpeedLines:
     slopes: Floats
     intercepts: Floats
+    knees: Floats
+    """Below this effort a parabola takes over, so that gentler is slower all the way down."""
 
     @classmethod
     def constant(cls, classes: int, speed: float) -> "SpeedLines":
-        return cls(np.zeros(classes), np.full(classes, speed))
+        return cls(np.zeros(classes), np.full(classes, speed), np.zeros(classes))
 
     @classmethod
     def fit(cls, efforts: Floats, classes: Integers, levels: np.ndarray) -> "SpeedLines":
@@ -28,16 +31,18 @@ class SpeedLines:
         lines = [_line(efforts[each], levels[each]) for each in members]
         low, high, lowest_speed = np.array(lines).T
         slopes = (1 - lowest_speed) / (high - low + TINY)
-        return cls(slopes, lowest_speed - slopes * low)
+        return cls(slopes, lowest_speed - slopes * low, low)
 
     def speed(self, gesture: int, effort: float) -> float:
-        return min(
-            1.0, max(SLOWEST, float(self.slopes[gesture] * effort + self.intercepts[gesture]))
-        )
+        knee = float(self.knees[gesture])
+        speed = float(self.slopes[gesture] * max(effort, knee) + self.intercepts[gesture])
+        if effort < knee:
+            speed *= (effort / knee) ** 2
+        return min(1.0, max(SLOWEST, speed))
 
     def scaled(self, gains: Floats) -> "SpeedLines":
         """For a sensor that now reads each gesture `gains` times as strong."""
-        return SpeedLines(self.slopes / gains, self.intercepts)
+        return SpeedLines(self.slopes / gains, self.intercepts, self.knees * gains)
 
 
 def usual_efforts(efforts: Floats, classes: Integers, levels: np.ndarray) -> Floats:
@@ -56,4 +61,4 @@ def _line(efforts: Floats, levels: np.ndarray) -> tuple[float, float, float]:
     if moderate.size and maximum.size and maximum.mean() > 1.15 * moderate.mean():
         return float(moderate.mean()), float(maximum.mean()), MODERATE_SPEED
     tenth, ninetieth = np.percentile(efforts, (10, 90))
-    return BELOW_TENTH * tenth, ABOVE_NINETIETH * ninetieth, SLOWEST
+    return BELOW_TENTH * tenth, ABOVE_NINETIETH * ninetieth, GENTLE_SPEED

@@ -17,9 +17,7 @@ OWN_SHARE = 0.5
 """Of a class's covariance. The rest is pooled over the classes."""
 SHRINKAGE = 0.2
 RIDGE = 0.4
-EFFORT_SPREAD = 0.5
 REST_SPREAD = 0.2
-"""Standard deviations, as shares of the distance that each change moves a class."""
 NEW_MEANS = 0.75
 NEW_COVARIANCE = 0.5
 MAX_OWN_VALUES = 1 << 21
@@ -39,10 +37,8 @@ class Gaussians(Classifier):
     def fit(cls, examples: Examples) -> Self:
         means, shifts, pooled = examples.means(), examples.shifts(), examples.pooled_covariance()
         slips = shifts[[Change.ROW_ON, Change.ROW_BACK]]
-        efforts = shifts[[Change.WEAKER, Change.STRONGER]]
-        drifts = list(
-            np.concatenate([EFFORT_SPREAD * efforts, examples.slip * slips]).swapaxes(0, 1)
-        )
+        efforts = examples.leeway.effort * shifts[[Change.WEAKER, Change.STRONGER]]
+        drifts = list(np.concatenate([efforts, examples.leeway.slip * slips]).swapaxes(0, 1))
         # A resting hand is never quite still: it may show a trace of any gesture.
         traces = (means + shifts[Change.FAINT])[1:] - means[0]
         drifts[0] = REST_SPREAD * traces / np.sqrt(len(traces))
