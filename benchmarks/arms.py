@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.campaign.arms import available_arms, emulated_arm, own_node, spinning
+from benchmarks.footprint import cpu_seconds
 from benchmarks.harness import print_table, verdict
 from emg_ros import topics
 from emg_ros.convert import to_stamp
@@ -44,12 +45,9 @@ class Operator:
         return began
 
 
-def cpu_seconds(pid: int) -> float:
-    """With that of its children, such as the guard of `topic`."""
-    tasks = list(Path(f"/proc/{pid}/task").iterdir())
-    children = [int(child) for task in tasks for child in (task / "children").read_text().split()]
-    own = sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
-    return own + sum(map(cpu_seconds, children))
+def cpu_with_guard(pid: int) -> float:
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return sum(map(cpu_seconds, (pid, *map(int, children))))
 
 
 @contextlib.contextmanager
@@ -71,7 +69,7 @@ def enabled(arm: str) -> Iterator[tuple[Operator, Any, int]]:
 def measure(arm: str) -> tuple[str, ...]:
     errors, delays = [], []
     with enabled(arm) as (operator, body, pid):
-        began, cpu = time.monotonic(), cpu_seconds(pid)
+        began, cpu = time.monotonic(), cpu_with_guard(pid)
         for axis, speed in ((a, sign * top) for a, top in enumerate(SPEEDS) for sign in (1, -1)):
             before = body.pose
             started = operator.hold(SECONDS, axis, speed)
@@ -80,7 +78,7 @@ def measure(arm: str) -> tuple[str, ...]:
             moved = travel + turn_between(before.orientation, body.pose.orientation)
             errors.append(abs(moved[axis] / (speed * (stopped - started)) - 1))
             delays.append(max(0.0, body.moved_at - stopped))
-        share = (cpu_seconds(pid) - cpu) / (time.monotonic() - began)
+        share = (cpu_with_guard(pid) - cpu) / (time.monotonic() - began)
     figures = (100 * max(errors), 1000 * statistics.median(delays), 1000 * max(delays), 100 * share)
     return (arm, *(f"{figure:.1f}" for figure in figures), verdict(max(errors) <= 0.02))
 

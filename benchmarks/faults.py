@@ -53,7 +53,7 @@ def main() -> int:
             max((each.seconds for name, each in outcomes[fault.name] if name == arm), default=-1)
             for arm in args.arms
         ]
-        resumed = sum(outcome.resumed for outcome in results)
+        resumed = sum(outcome.resumed > 0 for outcome in results)
         met = max(times) <= TARGET and not resumed
         met &= not fault.harmless or all(outcome.carried_on for outcome in results)
         figures = [f"{s * 1000:.0f}" if s >= 0 else "" for s in (statistics.median(times), *worst)]

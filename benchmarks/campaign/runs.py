@@ -33,7 +33,8 @@ class Fault(NamedTuple):
 class Outcome(NamedTuple):
     seconds: float
     """From the fault until the emulated arm last moved."""
-    resumed: bool
+    resumed: float
+    """Seconds of motion after that."""
     carried_on: bool
     reason: str
 
@@ -101,7 +102,7 @@ FAULTS = [
 
 
 def run(bench: Bench, fault: Fault, chance: random.Random) -> Outcome:
-    _set_moving(bench, fault, chance)
+    _require(bench, partial(_set_moving, bench, fault, chance), "the arm to move")
     struck_at = time.monotonic()
     undo = fault.strike(bench)
     try:
@@ -112,36 +113,31 @@ def run(bench: Bench, fault: Fault, chance: random.Random) -> Outcome:
             bench.press("stop")
             time.sleep(0.1)
         bench.wait(lambda: time.monotonic() - bench.body.moved_at > 0.1, 3.0)
-        stopped_at = bench.body.moved_at
+        stopped_at, moved_for = bench.body.moved_at, bench.body.moved_for
     finally:
         undo()
     undone_at = time.monotonic()
     _require(bench, lambda: _is_back(bench, undone_at), "the graph to ask for motion again")
     time.sleep(WATCHED_FOR)
-    resumed = bench.body.moved_at > stopped_at
+    resumed = bench.body.moved_for - moved_for
     return Outcome(max(0.0, stopped_at - struck_at), resumed, carried_on, bench.state.reason)
 
 
-def _set_moving(bench: Bench, fault: Fault, chance: random.Random) -> None:
-    """Tries again if a busy computer trips a watchdog before the fault is due."""
-    deadline = time.monotonic() + PATIENCE
-    while time.monotonic() < deadline:
-        bench.wish()
-        asked_at = time.monotonic()
-        _require(bench, lambda: bench.rested_at > asked_at, "the wearer to rest")  # noqa: B023
-        if not bench.press("enable"):
-            time.sleep(0.03)
-            continue
-        up = bench.body.pose.position[2] < 0.5
-        if fault.by_forearm:
-            bench.wish(pitch=0.5 if up else -0.5)
-        else:
-            bench.wish(gesture="radial_deviation" if up else "ulnar_deviation")
-        if bench.wait(lambda: bench.body.moved_at > asked_at + 0.1 and _is_moving(bench), 2.0):  # noqa: B023
-            time.sleep(chance.uniform(0.08, 0.16))
-            if _is_moving(bench):
-                return
-    _require(bench, lambda: False, "the arm to move", 0.0)
+def _set_moving(bench: Bench, fault: Fault, chance: random.Random) -> bool:
+    """False if it is too soon to enable the arm, or a busy computer has tripped a watchdog."""
+    bench.wish()
+    asked_at = time.monotonic()
+    _require(bench, lambda: bench.rested_at > asked_at, "the wearer to rest")
+    if not bench.press("enable"):
+        return False
+    up = bench.body.pose.position[2] < 0.5
+    if fault.by_forearm:
+        bench.wish(pitch=0.5 if up else -0.5)
+    else:
+        bench.wish(gesture="radial_deviation" if up else "ulnar_deviation")
+    bench.wait(lambda: bench.body.moved_at > asked_at + 0.1 and _is_moving(bench), 2.0)
+    time.sleep(chance.uniform(0.08, 0.16))
+    return _is_moving(bench)
 
 
 def _is_moving(bench: Bench) -> bool:
@@ -156,10 +152,8 @@ def _is_back(bench: Bench, since: float) -> bool:
     return bench.asked_at > since and bench.state_at > since and connected
 
 
-def _require(
-    bench: Bench, condition: Callable[[], object], what: str, seconds: float = PATIENCE
-) -> None:
-    if not bench.wait(condition, seconds):
+def _require(bench: Bench, condition: Callable[[], object], what: str) -> None:
+    if not bench.wait(condition, PATIENCE):
         output = "\n".join(bench.supervisor.new_output()[-10:])
         raise TimeoutError(f"waited in vain for {what}; the state is {bench.state}\n{output}")
 

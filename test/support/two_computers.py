@@ -9,18 +9,21 @@ from pathlib import Path
 
 from benchmarks.campaign.bench import running_bench
 from benchmarks.campaign.runs import Fault, run
+from emg_ros.process import apply_default_environment
 from support.commands import EMG_TELEOP
 from support.runs import synthetic_profile
+from support.waiting import wait_until
 
 ARM_SIDE, SENSOR_SIDE = "192.0.2.1", "192.0.2.2"
 SENSOR_SET_UP = f"""
 echo apart && read cabled && ip link set lo up &&
-ip address add {SENSOR_SIDE}/24 dev sensor && ip link set sensor up && exec "$@" >&2
+ip address add {SENSOR_SIDE}/24 dev sensor && ip link set sensor up &&
+read go && exec "$@" >&2
 """
 
 
 def ip(words):
-    subprocess.run(["ip", *words.split()], check=True)
+    return subprocess.check_output(["ip", *words.split()])
 
 
 def cut(_):
@@ -28,15 +31,31 @@ def cut(_):
     return lambda: ip("link set arm up")
 
 
-def main(folder):
+def cut_the_link(bench, sensor):
+    chance = random.Random(0)
+    for _ in range(5):  # a busy computer adds to a time now and then
+        outcome = run(bench, Fault("cut", cut), chance)
+        print(json.dumps(outcome._asdict()))
+        if outcome.seconds <= 0.2:
+            break
+
+
+def listen(bench, sensor):
+    assert sensor.wait() == 0
+    print(json.dumps({"heard": bool(bench.rested_at)}))
+
+
+def main(folder, scenario):
     profile = synthetic_profile(folder)
     command = [*EMG_TELEOP, "run", "--nodes", "source,recognizer", "--source", "synthetic"]
     command += ["--profile", str(profile), "--set", "source.synthetic.script=rest"]
+    command += ["--seconds", "3"] * (scenario is listen)
     with subprocess.Popen(
         ["unshare", "--net", "sh", "-c", SENSOR_SET_UP, "sh", *command],
         env=os.environ | {"ROS_STATIC_PEERS": ARM_SIDE},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
+        bufsize=0,
     ) as sensor:
         try:
             sensor.stdout.readline()
@@ -44,19 +63,16 @@ def main(folder):
             ip(f"address add {ARM_SIDE}/24 dev arm")
             ip("link set arm up")
             ip("link set lo up")
-            sensor.stdin.write(b"\n")
-            sensor.stdin.flush()
-            os.environ["ROS_STATIC_PEERS"] = SENSOR_SIDE
+            sensor.stdin.write(b"cabled\n")
+            # Fast DDS uses only the interfaces that are up when it starts.
+            wait_until(lambda: b"state UP" in ip("link show arm"), "the link")
             with running_bench("jaco", profile, folder, ("arbiter", "controller")) as bench:
-                chance = random.Random(0)
-                for _ in range(5):
-                    outcome = run(bench, Fault("cut", cut), chance)
-                    print(json.dumps(outcome._asdict()))
-                    if outcome.seconds <= 0.2:
-                        break
+                sensor.stdin.write(b"go\n")
+                scenario(bench, sensor)
         finally:
             sensor.terminate()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    apply_default_environment()
+    main(Path(sys.argv[1]), cut_the_link if "ROS_STATIC_PEERS" in os.environ else listen)

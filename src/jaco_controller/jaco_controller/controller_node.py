@@ -37,7 +37,7 @@ class ControllerNode(TeleopNode[ControllerSettings]):
         self._joystick = Joystick(self.settings)
         self._reporter = Reporter(self, self.settings.arm)
         workspace = json.dumps(describe_workspace(self.settings))
-        self.advertise(own_topics.WORKSPACE).publish(String(data=workspace))
+        self.advertise(topics.ARM_WORKSPACE).publish(String(data=workspace))
         self.subscribe(topics.CMD_TWIST, partial(self._on_twist, gate.wearer), required=True)
         self.subscribe(topics.CMD_GRIPPER, partial(self._on_gripper, gate.wearer))
         self.subscribe(topics.ARBITER_STATE, self._on_arbiter)

@@ -15,9 +15,3 @@ STOP_SWITCH = Topic(
     "command",
     "True is pressed. Once heard, so is silence: repeat it at 20 Hz.",
 )
-WORKSPACE = Topic(
-    "arm/workspace",
-    "std_msgs/msg/String",
-    "latched",
-    "JSON for drawing: the box, the keep-out zone and the arm's joints.",
-)

@@ -16,6 +16,7 @@ class Body:
         self.pose = self._arm.pose
         self.moved_at = -math.inf
         """The end of the last stretch of time in which the hand or the fingers moved."""
+        self.moved_for = 0.0
 
     def from_hand(self, vector: Vector) -> Vector:
         return rotate(self.pose.orientation, vector)
@@ -28,7 +29,7 @@ class Body:
         before, self.state = self.state, self._arm.feedback(self._clock)
         self.pose = self._arm.pose
         if self.state.joints != before.joints:
-            self.moved_at = end
+            self.moved_at, self.moved_for = end, self.moved_for + end - start
 
     def move_home(self, start: float, end: float) -> bool:
         """Whether it has arrived."""
