@@ -3,16 +3,15 @@
 Headless Chromium paints in software, on the same cores as the whole graph.
 """
 
-import os
 import sys
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmarks.browser import NO_BROWSER, console_pid, find_browser, open_browser, serving
+from benchmarks.footprint import cpu_seconds
 from benchmarks.harness import print_table, verdict
 from emg_console.settings import ConsoleSettings
 
@@ -26,11 +25,6 @@ TIMES_OF_DRAWING = """(seconds) => new Promise((resolve) => {
   document.addEventListener("drawn", () => times.push(performance.now()));
   setTimeout(() => resolve(times), 1000 * seconds);
 })"""
-
-
-def cpu_seconds(pid: int) -> float:
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def measure(browser: Any, layout: str, rate: int) -> list[str]:

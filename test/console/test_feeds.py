@@ -158,3 +158,15 @@ def test_the_arm_is_stopped_before_another_profile_is_loaded(desk, tmp_path):
     command("use_profile", wearer="p01", profile="own")
     assert [call.args[0] for call in link.call.mock_calls] == ["stop", "load"]
     assert link.call.call_args.kwargs == {"path": str(tmp_path / "profiles/P01/own.profile")}
+
+
+def test_a_redo_goes_on_from_the_last_goal_and_its_recording():
+    link = AsyncMock(inbox=Mail(), namespace="/")
+    state = {"goal": {"wearer": "P01", "resume": "older"}, "result": {"recording": "bag"}}
+    link.inbox[calibration.STATE] += [String(data=json.dumps(state))]
+    console = Console(link, ConsoleSettings())
+    console.sections(0.0)
+    asyncio.run(console.command("resume", {"redo": ["hand_open"]}))
+    link.start_calibration.assert_awaited_once_with(
+        {"wearer": "P01", "resume": "bag", "redo": ["hand_open"]}
+    )

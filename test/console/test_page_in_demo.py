@@ -156,7 +156,7 @@ def test_calibrating_with_names_that_look_like_markup_and_paths(demo, visitor):
     visitor.sees(wearer, ".profiles h2")
     visitor.audit()
     assert visitor.page.locator("main img").count() == 0
-    (saved,) = demo.folder.rglob("*.profile")
+    (saved,) = demo.folder.rglob("*_brief.profile")
     assert saved.parent.parent == demo.folder / "profiles"
 
     demo.probe.call("recognizer/load_profile", "emg_teleop_msgs/srv/LoadProfile", path=demo.profile)

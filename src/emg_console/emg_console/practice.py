@@ -26,7 +26,7 @@ class Practice:
         self._inhibited_at: float | None = None
 
     def view(self) -> dict[str, Any] | None:
-        return self._test and self._test.view()
+        return self._test.view() if self._test else None
 
     def start_holding(self, feeds: Feeds, trials: int, seconds: float, now: float) -> None:
         self._check_free(feeds)
@@ -88,5 +88,5 @@ class Practice:
 
 
 def _hand(sections: Mapping[str, Any]) -> list[float] | None:
-    position = list(sections["pose"]["position"].values()) if sections["pose"] else [None]
-    return None if None in position else position
+    position = list(sections["pose"]["position"].values()) if sections["pose"] else []
+    return position if position and None not in position else None

@@ -25,6 +25,14 @@ from emg_recognition.calibration.plan import Plan, Request, make_plan
 from emg_recognition.calibration.take_log import Signal, TakeLog
 
 LONGEST_SILENCE = 1.0
+# Where each starts on the progress bar, and its share of it.
+TRAINING_TASKS = {
+    "reading": (0.0, 0.1),
+    "computing features": (0.1, 0.2),
+    "varying the effort": (0.3, 0.2),
+    "scoring": (0.5, 0.4),
+    "fitting": (0.9, 0.1),
+}
 NO_SIGNAL = "No signal is arriving. Check that the sensor is on and connected."
 
 
@@ -178,9 +186,10 @@ class Session:
             find_method(self._options.method, layout)
         self._paths = self._folder.new_paths(plan.wearer, plan.protocol.name, datetime.now())
         self._log = log = TakeLog(self._paths[0], signal, str(layout))
-        self._begin(
-            lambda: earlier and log.copy(earlier, plan.kept), lambda _: self._cue(plan, log)
-        )
+        if earlier:
+            self._begin(lambda: log.copy(earlier, plan.kept), lambda _: self._cue(plan, log))
+        else:
+            self._cue(plan, log)
 
     def _cue(self, plan: Plan, log: TakeLog) -> None:
         if plan.steps:
@@ -207,9 +216,7 @@ class Session:
         if self._abandoned:
             raise _AbandonedError
         # Each task counts from 0 again; the bar does not go back with them.
-        start, share = {"reading": (0.0, 0.1), "fitting": (0.5, 0.4), "scoring": (0.9, 0.1)}.get(
-            task, (0.1, 0.4)
-        )
+        start, share = TRAINING_TASKS.get(task, (0.0, 0.0))
         self._trained = max(self._trained or 0.0, start + share * done)
 
 

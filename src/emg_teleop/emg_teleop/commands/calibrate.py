@@ -139,6 +139,8 @@ def _check(args: argparse.Namespace, parameters: Any) -> None:
     from emg_ros.schema import build_settings
 
     settings = build_settings(CalibratorSettings, parameters)
-    make_plan(_request(args), ProfileFolder(settings.profile_folder))
+    plan = make_plan(_request(args), ProfileFolder(settings.profile_folder))
+    if plan.base_path:  # a redo must start from it too, and not from the refit that it mends
+        args.profile = Path(plan.base_path)
     if settings.layout:
         find_method(settings.method, parse_layout(settings.layout))

@@ -2,8 +2,10 @@
 
 import { html, rebuilt, setAttribute, setText, show, svg } from "../dom.js";
 import { gestureDrawing } from "../draw/hand.js";
+import { activityCard, signalCard } from "./sensor_cards.js";
 
-export function cuePanel(...details) {
+/** `details` stand under the instruction, and the signal under it all. */
+export function cueView(app, ...details) {
   const [picture, lead, name, hint] = [
     html("div.picture"),
     html("p.lead"),
@@ -26,19 +28,22 @@ export function cuePanel(...details) {
     name,
     hint,
   );
-  const element = html(
+  const panel = html(
     "section.card.cue",
     { "aria-label": "Cue" },
     picture,
     html("div.side", html("div.now", words, clock), ...details),
   );
   const draw = rebuilt(picture, gestureDrawing);
+  const [signal, activity] = [signalCard(app.traces), activityCard()];
   return {
-    element,
+    element: html("div.guided", panel, html("div.below", signal.element, activity.element)),
     /** `isOn` is true while the gesture is to be made. A `duration` of 0 hides the countdown. */
-    set(cue) {
+    render(live, cue) {
+      signal.render(live);
+      activity.render(live);
       draw(cue.gesture);
-      setAttribute(element, "data-on", cue.isOn);
+      setAttribute(panel, "data-on", cue.isOn);
       setText(lead, cue.lead);
       setText(name, cue.title);
       setText(hint, cue.hint);

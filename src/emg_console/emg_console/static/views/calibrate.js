@@ -2,9 +2,8 @@
 
 import { button, html, icon, meter, panels, rebuilt, setAvailable, setText } from "../dom.js";
 import { poseOf } from "../draw/poses.js";
-import { cuePanel } from "../parts/cue.js";
+import { cueView } from "../parts/cue.js";
 import { figures, gestureScores, notice } from "../parts/scores.js";
-import { activityCard, signalCard } from "../parts/sensor_cards.js";
 import { fileName, listed, percent, sentence, spoken, titled } from "../words.js";
 import { calibrationForm } from "./calibration_form.js";
 
@@ -44,29 +43,22 @@ function cuesPanel(app) {
   const redo = button("", [icon("redo"), "Redo"], () => app.act("redo"));
   const cancel = button("", [icon("cross"), "End"], () => app.act("cancel"));
   effort.element.classList.add("large");
-  const cue = cuePanel(
+  const cue = cueView(
+    app,
     note,
     effort.element,
     progress.element,
     html("div.row", pause, redo, cancel, round),
   );
-  const below = [signalCard(app.traces), activityCard()];
   const drawNote = rebuilt(note, notice);
   const drawPause = rebuilt(pause, (paused) =>
     paused ? [icon("play"), "Go on"] : [icon("pause"), "Pause"],
   );
   return {
-    element: html(
-      "div.guided",
-      cue.element,
-      html(
-        "div.below",
-        below.map((part) => part.element),
-      ),
-    ),
+    element: cue.element,
     render(live) {
       const { feedback } = live.calibration;
-      cue.set(cueOf(feedback));
+      cue.render(live, cueOf(feedback));
       effort.set(feedback.effort);
       progress.set(feedback.progress);
       const { repetition, repetitions, validation } = feedback;
@@ -79,7 +71,6 @@ function cuesPanel(app) {
       drawNote(feedback.note);
       drawPause(isPaused());
       for (const each of [pause, redo]) setAvailable(each, repetitions);
-      below.forEach((part) => part.render(live));
     },
   };
 }

@@ -14,9 +14,8 @@ import {
 } from "../dom.js";
 import { gestureDrawing } from "../draw/hand.js";
 import { poseOf } from "../draw/poses.js";
-import { cuePanel } from "../parts/cue.js";
+import { cueView } from "../parts/cue.js";
 import { figures, gestureScores, notice, verdict } from "../parts/scores.js";
-import { activityCard, signalCard } from "../parts/sensor_cards.js";
 import { directed, percent, spoken, titled, WAYS } from "../words.js";
 import { cockpit } from "./drive.js";
 
@@ -91,27 +90,19 @@ function menu(app) {
 
 function holding(app) {
   const [seen, progress, count] = [html("div.seen"), meter("Done"), html("p.round")];
-  const cue = cuePanel(seen, progress.element, html("div.row", endButton(app), count));
-  const below = [signalCard(app.traces), activityCard()];
+  const cue = cueView(app, seen, progress.element, html("div.row", endButton(app), count));
   const drawSeen = rebuilt(
     seen,
     (label, wanted) =>
       wanted && verdict(label === wanted, label ? `Recognized: ${spoken(label)}` : "No signal"),
   );
   return {
-    element: html(
-      "div.guided",
-      cue.element,
-      html(
-        "div.below",
-        below.map((part) => part.element),
-      ),
-    ),
+    element: cue.element,
     render(live) {
       const { gesture, next, remaining, duration, trials, total, passed } = live.practice;
       const shown = gesture || next;
       const lead = gesture ? "Hold it now" : "Get ready for";
-      cue.set({
+      cue.render(live, {
         gesture: shown,
         title: titled(shown),
         hint: poseOf(shown).hint,
@@ -123,7 +114,6 @@ function holding(app) {
       drawSeen(live.gesture?.raw_label, gesture);
       progress.set((trials.length + (gesture ? 1 - remaining / duration : 0)) / total);
       setText(count, `Gesture ${trials.length + 1} of ${total} · ${passed} passed`);
-      below.forEach((part) => part.render(live));
     },
   };
 }
