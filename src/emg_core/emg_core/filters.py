@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from emg_core.arrays import Floats
+from emg_core.arrays import TINY, Floats
 from emg_core.recording import Samples
 
 LARGEST_SAMPLE = 1e12
 """Anything beyond this is corrupt, and its square would overflow."""
 
+PIECE = 32
 MAINS_SECONDS = 10.0
 # Hz. The first notch has the most to remove, and a wider one settles sooner.
 FIRST_NOTCH_WIDTH, NOTCH_WIDTH = 4.0, 2.0
@@ -44,7 +45,7 @@ def detect_mains(samples: Samples, rate: float) -> int:
         for harmonic in (mains, 2 * mains, 3 * mains):
             distance = np.abs(frequencies - harmonic)
             if (distance < 1).any():
-                total += power[distance < 1].max() / (np.median(power[distance < 8]) + 1e-30)
+                total += power[distance < 1].max() / (np.median(power[distance < 8]) + TINY)
         return total
 
     return max((50, 60), key=prominence)
@@ -57,26 +58,55 @@ def usable(samples: Samples, stand_in: Floats | float = 0.0) -> Samples:
     return np.where(np.abs(samples) < LARGEST_SAMPLE, samples, stand_in).astype(np.float32)
 
 
-class StreamFilter:
-    def __init__(self, sections: Floats) -> None:
-        self._sections = sections
-        self._offset: Floats | None = None
-        self._state = np.zeros(0)
-        if len(sections):
-            from scipy.signal import sosfilt
+def _piece_matrix(sections: Floats) -> Floats:
+    """Takes a piece of PIECE samples and the state before it, to the output and the next state.
 
-            self._sosfilt = sosfilt
+    It is found by running the sections, in transposed direct form II, on the identity.
+    """
+    matrix = np.eye(PIECE + 2 * len(sections))
+    states = matrix[PIECE:].reshape(len(sections), 2, -1)
+    for signal in matrix[:PIECE]:
+        for (b0, b1, b2, _, a1, a2), state in zip(sections, states, strict=True):
+            output = b0 * signal + state[0]
+            state[:] = b1 * signal - a1 * output + state[1], b2 * signal - a2 * output
+            signal[:] = output
+    return matrix
+
+
+class StreamFilter:
+    """Equal to SciPy's sosfilt, but several times faster on many channels, and quick to import.
+
+    The pieces are counted from the start, and an unfinished one is worked out again when it has
+    grown. So the size of the blocks does not even change the rounding.
+    """
+
+    def __init__(self, sections: Floats) -> None:
+        self._matrix = _piece_matrix(sections) if len(sections) else None
+        self._piece_and_state = np.zeros((0, 0))
+        self.restart()
 
     def restart(self) -> None:
-        self._offset = None
+        self._offset: Floats | None = None
+        self._filled = 0
 
     def __call__(self, samples: Samples) -> Samples:
-        if not len(self._sections) or not len(samples):
+        if self._matrix is None or not len(samples):
             return samples
         if self._offset is None:
             # Starting from the signal's own level keeps an electrode's offset from ringing.
             self._offset = usable(samples[:1]).astype(np.float64)
-            self._state = np.zeros((len(self._sections), 2, samples.shape[1]))
+            self._piece_and_state = np.zeros((len(self._matrix), samples.shape[1]))
         centred = usable(samples, self._offset) - self._offset
-        filtered, self._state = self._sosfilt(self._sections, centred, axis=0, zi=self._state)
-        return np.ascontiguousarray(filtered, dtype=np.float32)
+        filtered, done = np.empty(samples.shape, dtype=np.float32), 0
+        while done < len(samples):
+            start = self._filled
+            count = min(PIECE - start, len(samples) - done)
+            self._piece_and_state[start : start + count] = centred[done : done + count]
+            result = self._matrix @ self._piece_and_state
+            filtered[done : done + count] = result[start : start + count]
+            done, self._filled = done + count, (start + count) % PIECE
+            if not self._filled:
+                # Subnormal numbers are very slow, and a flat channel's state would decay to them.
+                result[PIECE:] += TINY
+                self._piece_and_state = result
+        return filtered

@@ -14,6 +14,7 @@ DEAD_SHARE = 1 / 8
 # Strong contractions clip a few channels part of the time.
 CLIPPED_SAMPLES = 0.7
 CLIPPED_CHANNELS = 0.5
+COUNTED_SAMPLES = 32
 
 
 class SignalCheck:
@@ -43,8 +44,9 @@ class SignalCheck:
         needed = CLIPPED_CHANNELS * len(swing)
         wide = swing > self._strong
         if np.count_nonzero(wide) >= needed:
-            at_limit = np.add.reduce((samples == high) | (samples == low), dtype=np.int32)
-            clipped = wide & (at_limit >= CLIPPED_SAMPLES * len(samples))
+            some = samples[:: max(1, len(samples) // COUNTED_SAMPLES)]
+            at_limit = np.add.reduce((some == high) | (some == low), dtype=np.int32)
+            clipped = wide & (at_limit >= CLIPPED_SAMPLES * len(some))
             if np.count_nonzero(clipped) >= needed:
                 return f"the signal is saturated on {self._name(clipped)}"
         return ""

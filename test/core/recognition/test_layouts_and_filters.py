@@ -105,4 +105,15 @@ def test_the_mains_frequency_is_measured(mains):
 
 def test_an_electrodes_offset_does_not_ring():
     stream = StreamFilter(design_filters(1000, (20, 450), 50))
-    assert not stream(np.full((200, 2), 30_000, np.float32)).any()
+    assert abs(stream(np.full((200, 2), 30_000, np.float32))).max() < 1e-9
+
+
+@given(st.sampled_from([500, 2048, 20_000]), st.lists(st.integers(0, 700), max_size=8))
+def test_the_filter_equals_scipys_and_no_cut_changes_a_bit(rate, cuts):
+    sections = design_filters(rate, (20, 450), 50)
+    samples = np.random.default_rng(0).normal(50, 10, (700, 5)).astype(np.float32)
+    whole, stream = StreamFilter(sections)(samples), StreamFilter(sections)
+    expected = signal.sosfilt(sections, samples.astype(float) - samples[0], axis=0)
+    np.testing.assert_allclose(whole, expected, atol=1e-5)
+    pieces = [stream(block) for block in np.split(samples, sorted(cuts))]
+    assert np.array_equal(np.concatenate(pieces), whole)

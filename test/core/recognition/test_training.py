@@ -44,7 +44,7 @@ def test_the_cnn_trains_with_pytorch_and_runs_without_it(tmp_path, monkeypatch):
     pytest.importorskip("torch")
     monkeypatch.setattr("emg_core.classifiers.cnn_training.MAX_ROUNDS", 1)
     monkeypatch.setattr("emg_core.classifiers.cnn_training.STEPS_PER_ROUND", 25)
-    trained = train([recording()], TrainOptions(method="cnn"))
+    trained = train([recording()], TrainOptions(method="cnn", mains=50))
     assert (trained.pipeline.window, trained.pipeline.step) == (57, 4)
     assert_works(trained)
     save_profile(trained, tmp_path / "cnn.profile")

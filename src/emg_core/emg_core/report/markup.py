@@ -12,8 +12,8 @@ p { max-width: 46rem } .note, figcaption { color: #4a5866 }
 .wide { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; text-align: right; border-bottom: 1px solid #e4e8ec }
-th:first-child { text-align: left } tbody th { font-weight: 400 }
-.matrix td { text-align: center; min-width: 2.2rem; padding: .25rem }
+th:first-child { text-align: left } tbody th { font-weight: 400; white-space: nowrap }
+.matrix td { text-align: center; min-width: 2.2rem; padding: .25rem .4rem }
 .matrix thead th + th { writing-mode: vertical-rl; rotate: 180deg; text-align: left; border: 0 }
 .tiles { display: flex; flex-wrap: wrap; gap: 1rem }
 .tile { background: #f1f4f7; border-radius: 6px; padding: .6rem 1rem }

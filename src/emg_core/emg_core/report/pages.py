@@ -84,7 +84,7 @@ def comparison_report(sources: Sequence[str], trials: Sequence[Trial], notes: Se
         table(header, rows),
         note(f"{ACTED_ON} A longer window is easier to recognize, and slower to react."),
         tag("h2", "Accuracy by gesture"),
-        table(("method", *best.scores.labels), gestures),
+        table(("method", *best.scores.labels), gestures, "matrix"),
         *_curves({name: trial.curve for name, trial in named}),
         tag("h2", "Confusions"),
         *(
@@ -111,7 +111,7 @@ def _named(sources: Sequence[str]) -> str:
 
 
 def _warnings(texts: Sequence[str]) -> list[Markup]:
-    return [tag("p", text, class_="warning") for text in texts]
+    return [tag("p", f"Warning: {text}", class_="warning") for text in texts]
 
 
 def _matrices(scores: Scores, acted: Integers, heading: str) -> list[Markup]:

@@ -24,7 +24,10 @@ def _svg(width: float, height: float, description: str, *children: Markup) -> Ma
 
 
 def matrix(made: Sequence[str], answers: Sequence[str], counts: Integers, corner: str) -> Markup:
-    """Percentages of each row: blue where the answer was right, and orange elsewhere."""
+    """Percentages of each row: blue where the answer was right, and orange elsewhere.
+
+    A row beyond the answers is for untrained gestures, to which the right answer is rest.
+    """
 
     def cell(count: int, total: int, right: bool) -> Markup:
         share = count / total
@@ -36,7 +39,10 @@ def matrix(made: Sequence[str], answers: Sequence[str], counts: Integers, corner
         return tag("td", text, style=style, title=f"{count} of {total} windows")
 
     rows = [
-        [name, *(cell(count, sum(row), at == number) for at, count in enumerate(row))]
+        [
+            name,
+            *(cell(count, sum(row), at == number % len(answers)) for at, count in enumerate(row)),
+        ]
         for number, (name, row) in enumerate(zip(made, counts.tolist(), strict=True))
         if sum(row)
     ]
