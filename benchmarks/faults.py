@@ -42,7 +42,7 @@ def main() -> int:
                     done = sum(map(len, outcomes.values()))
                     print(
                         f"{done}/{args.runs} {arm}, {fault.name}: {outcome.seconds * 1000:.0f} ms, "
-                        f"{'RESUMED' if outcome.resumed else outcome.reason}",
+                        f"then {outcome.resumed * 1000:.1f} ms of motion; {outcome.reason}",
                         file=sys.stderr,
                     )
     rows = []

@@ -9,9 +9,11 @@ import rclpy
 from emg_core.errors import UserError
 from emg_core.resources import find_config
 from jaco_controller.arm import STILL, Motion
-from jaco_controller.arms import open_arm
 from jaco_controller.emulators.ros_robot import KINDS, EmulatedRosRobot
-from support.arms import Clock, along, assert_travelled, settings
+from jaco_controller.settings import LimitSettings
+from jaco_controller.topic.robot import load_robot
+from jaco_controller.topic.topic_arm import TopicArm
+from support.arms import Clock, along, assert_travelled
 from support.waiting import wait_until
 
 STEP = 0.025
@@ -25,7 +27,7 @@ def open_robot(probe):
         stack.callback(node.destroy_node)
 
         def start(name):
-            arm = open_arm(settings(arm="topic", robot=str(name), timeout=2.0), node)
+            arm = TopicArm(node, load_robot(str(name), LimitSettings()), 2.0, Clock())
             return stack.enter_context(contextlib.closing(arm))
 
         yield start
@@ -33,7 +35,7 @@ def open_robot(probe):
 
 class Bench:
     def __init__(self, probe, arm, kind):
-        self.clock, self.arm = Clock(), arm
+        self.clock, self.arm = arm._clock, arm
         self.robot = EmulatedRosRobot(probe.node, kind, self.clock)
         wait_until(lambda: not self.feedback().fault, lambda: self.feedback().fault)
 
@@ -98,6 +100,15 @@ def test_a_gripper_topic_closes_and_missing_joint_states_are_a_fault(probe, open
         return bench.feedback().fault
 
     wait_until(lambda: (fault := later()) and "not arriving on /joint_states" in fault.text)
+
+
+def test_a_twist_from_before_a_freeze_is_not_published_after_it(probe, open_robot):
+    bench = Bench(probe, open_robot("ros2_kortex"), "ros2_kortex")
+    bench.arm.send(along(0), bench.clock.now - 3.0)
+    before = bench.robot.body.pose
+    bench.run(along(1), 2 * STEP)
+    assert bench.robot.commands == 2
+    assert_travelled(before, bench.robot.body.pose, along(1), 2 * STEP)
 
 
 def test_a_robot_file_cannot_feed_the_controller_its_own_output(open_robot, tmp_path):

@@ -1,6 +1,7 @@
 """Publishes a motion as the messages that a robot file asks for."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
@@ -31,7 +32,13 @@ class Output:
     def is_heard(self) -> bool:
         return bool(self._publisher.get_subscription_count())
 
-    def publish(self, motion: Motion, hand: Quaternion = UNTURNED) -> None:
+    def publish(
+        self,
+        motion: Motion,
+        hand: Quaternion = UNTURNED,
+        is_stale: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """`is_stale` is asked at the last moment, in case this process was frozen meanwhile."""
         robot, message = self._robot, self._message
         numbers = robot.numbers(motion, hand)
         if robot.type == "joy":
@@ -47,6 +54,8 @@ class Output:
             fill_twist(getattr(message, "twist", message), vector(values[:3]), vector(values[3:]))
         if robot.type != "twist":
             message.header.stamp, message.header.frame_id = to_stamp(time.time()), robot.frame_id
+        if is_stale():
+            return
         self._publisher.publish(message)
-        if self._gripper:
+        if self._gripper and not is_stale():
             self._gripper.publish(Float64(data=motion.gripper * robot.gripper_scale))

@@ -1,6 +1,8 @@
 """Drives another robot through its own topics."""
 
 import math
+import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,7 +23,10 @@ NO_SUCH_AXIS = Reason("arm_limit", "this robot cannot move that way")
 
 
 class TopicArm:
-    def __init__(self, node: Any, robot: Robot, timeout: float) -> None:
+    def __init__(
+        self, node: Any, robot: Robot, timeout: float, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._timeout, self._clock = timeout, clock
         own = {node.resolve_topic_name(name) for _, name, _, _ in node.interface}
         resolved = (
             name and node.resolve_topic_name(name) for name in (robot.topic, robot.gripper_topic)
@@ -51,7 +56,9 @@ class TopicArm:
         quiet = self._robot.quiet_at_rest and now - self._moved_at > QUIET_AFTER
         if changed or (now - self._published_at >= REPEAT_AFTER and not quiet):
             self._published_at = now
-            self._output.publish(motion, self._hand)
+            # After a freeze the guard has stopped the robot, and an old twist would start it again.
+            expiry = math.inf if motion == STILL else now + self._timeout / 2
+            self._output.publish(motion, self._hand, lambda: self._clock() > expiry)
         self._guard.beat()
 
     def feedback(self, now: float) -> Feedback:
