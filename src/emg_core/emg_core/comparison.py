@@ -24,6 +24,8 @@ from emg_core.train_options import TrainOptions
 from emg_core.training import prepare
 
 MAX_CURVE_POINTS = 6
+MAX_CURVE_VALUES = 1 << 25
+"""Training holds the samples in memory, which scoring a long recording must not."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +133,8 @@ def _decisions(
     classifier, gate = fit_recognizer(data, training)
     features, takes = data.examples.features[held], data.windows.marks.takes[held]
     raw, acted = classifier.scores(features).argmax(axis=1), []
-    judge = Judge(gate, data.windows.seconds_apart)
+    pipeline = data.windows.pipeline
+    judge = Judge(gate, pipeline.window / pipeline.rate, data.windows.seconds_apart)
     rows = zip(raw.tolist(), classifier.summary(features), data.latest_efforts[held], strict=True)
     for at, (gesture, summary, effort) in enumerate(rows):
         if not gesture or takes[at] != takes[at - 1]:
@@ -170,7 +173,8 @@ def profile_curve(
 ) -> dict[int, float]:
     """The learning curve of a profile's method. Empty if the recordings cannot be trained on."""
     pipeline = profile.pipeline
-    if not profile.classifier.cheap_to_fit:
+    size = sum(each.length * each.channels for each in recordings)
+    if not profile.classifier.cheap_to_fit or size > MAX_CURVE_VALUES:
         return {}
     options = TrainOptions(
         method=profile.method,

@@ -41,7 +41,7 @@ class Decoder:
             profile.rate, pipeline.montage.live, float(profile.activity.max())
         )
         self._step = pipeline.step / profile.rate
-        self._judge = Judge(profile.gate, self._step)
+        self._judge = Judge(profile.gate, pipeline.window / profile.rate, self._step)
         self._effort = 0.0
         self._next_index: int | None = None
         self._restart()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emg_core.arrays import Features, Floats, Integers
+from emg_core.arrays import TINY, Features, Floats, Integers
 
 
 class Change(IntEnum):
@@ -89,5 +89,5 @@ class Examples:
 def variances_of(covariance: Floats) -> Floats:
     """A feature that never varied within a class must not get an infinite weight."""
     variances = np.diag(covariance)
-    varying = variances[variances > 0]
-    return np.where(variances > 0, variances, varying.mean() if varying.size else 1.0)
+    varying = variances[variances > TINY]
+    return np.where(variances > TINY, variances, varying.mean() if varying.size else 1.0)

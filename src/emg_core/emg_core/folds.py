@@ -8,6 +8,7 @@ from emg_core.arrays import Integers
 from emg_core.examples import Examples
 
 MAX_FOLDS = 5
+UNUSED, NEVER_HELD_OUT = -1, -2
 BY_REPETITION = "by repetition"
 WITHIN_REPETITION = "by halves of one repetition, which flatters"
 
@@ -36,7 +37,9 @@ def make_folds(examples: Examples, overlap: int) -> tuple[list[Fold], str]:
         members = np.flatnonzero(classes == each)
         first_half = max(1, (len(members) - overlap) // 2)
         groups[members[first_half:]] = 1
-        groups[members[first_half:-1][:overlap]] = -1
+        groups[members[first_half:-1][:overlap]] = UNUSED
+        if len(members) == 1:
+            groups[members] = NEVER_HELD_OUT
         split = WITHIN_REPETITION
-    folds = [Fold((groups != each) & (groups >= 0), groups == each) for each in range(total)]
+    folds = [Fold((groups != each) & (groups != UNUSED), groups == each) for each in range(total)]
     return folds, split

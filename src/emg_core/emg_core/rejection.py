@@ -9,6 +9,7 @@ from emg_core.arrays import TINY, Features, Floats, Integers
 from emg_core.classifiers.gaussians import Gaussians
 from emg_core.examples import Examples
 from emg_core.folds import Fold, repetition_ranks
+from emg_core.pipeline import RELEASE_SECONDS
 
 UNFAMILIAR = "unlike the trained gesture"
 RELEASED = "the muscles are relaxed"
@@ -33,11 +34,13 @@ class Rules:
     """Seconds over which the features are averaged while one gesture is recognized."""
     confirmation: float = 0.025
     """Seconds for which a gesture has to pass before it starts."""
-    onset: float = 1.3
+    onset: float = 1.4
     onset_seconds: float = 0.2
     onset_effort: float = 1.5
     """Windows that are still part rest are noisier. So for this long after rest, the limit is
     wider by that factor, if the effort is this many times the release level."""
+    settling: float = 0.4
+    """Seconds over which a gesture that started so then loses that leeway, lest it stutter."""
     holding: float = 1.05
     """Factor on the limit once a gesture has started."""
     outlier: float = 2.5
@@ -70,24 +73,30 @@ def newest_weight(count: int, step: float, seconds: float) -> float:
 
 
 class Judge:
-    """Follows one stream of windows, `step` seconds apart.
+    """Follows one stream of windows, `window` seconds long and `step` seconds apart.
 
     One window is too noisy to tell an untrained movement from a trained one, and the average of
     several is not. So a clear gesture starts at once, and a doubtful one when its average is clear.
     """
 
-    def __init__(self, gate: Gate, step: float) -> None:
+    def __init__(self, gate: Gate, window: float, step: float) -> None:
         self._gate, self._step = gate, step
         self._needed = 1 + int(gate.rules.confirmation / step + 0.01)
         self._limit = gate.limit * gate.widening * gate.rules.tolerance
-        self._onset_windows = round(gate.rules.onset_seconds / step)
+        self._stale_windows = round((window - RELEASE_SECONDS) / step)
         self._newest_and_average = np.zeros((2, gate.model.means.shape[1]))
         self._effort = 0.0
         self.forget()
 
     def forget(self) -> None:
         """For rest, and for a break in the signal."""
-        self._gesture = self._count = self._passed = self._since_rest = 0
+        self._since_rest = 0
+        self._begin(0)
+
+    def _begin(self, gesture: int) -> None:
+        self._gesture = gesture
+        self._count = self._passed = self._stale_until = 0
+        self._contracted = False
 
     @property
     def acted_for(self) -> int:
@@ -96,28 +105,47 @@ class Judge:
 
     def rejection(self, gesture: int, summary: Floats, effort: float) -> str:
         """Why not to act on this window, or nothing. `effort` is that of its last moments."""
-        gate, rules, pair = self._gate, self._gate.rules, self._newest_and_average
         if gesture != self._gesture:
-            self._gesture, self._count, self._passed = gesture, 0, 0
+            self._begin(gesture)
         self._since_rest += 1
         self._count += 1
+        rules, pair = self._gate.rules, self._newest_and_average
         weight = newest_weight(self._count, self._step, rules.memory)
         self._effort += weight * (effort - self._effort)
         pair[0] = summary
         pair[1] = weight * summary + (1 - weight) * pair[1]
-        release = gate.release[gesture]
-        if effort < release or effort < rules.drop * self._effort:
+        if self._is_released(effort):
             self._passed = 0
             return RELEASED
-        now, average = (doubt(each, gesture, rules) for each in gate.model.distances(pair).tolist())
-        factor = rules.holding if self.acted_for else 1.0
-        if self._since_rest <= self._onset_windows and effort > rules.onset_effort * release:
-            factor = rules.onset
-        if not (min(now, average) <= factor * self._limit and now <= rules.outlier * self._limit):
+        distances = self._gate.model.distances(pair).tolist()
+        now, average = (doubt(each, gesture, rules) / self._limit for each in distances)
+        if not (min(now, average) <= self._leeway(effort) and now <= rules.outlier):
             self._passed = 0
             return UNFAMILIAR
         self._passed += 1
         return "" if self.acted_for else UNCONFIRMED
+
+    def _is_released(self, effort: float) -> bool:
+        """Once let go, a gesture stays so until its contraction has left the window.
+
+        Otherwise the effort of the next gesture would set the old one going again.
+        """
+        least = max(self._gate.release[self._gesture], self._gate.rules.drop * self._effort)
+        contracted = effort >= least
+        if self._contracted and not contracted and self._count * self._step > RELEASE_SECONDS:
+            self._stale_until = self._count + self._stale_windows
+        self._contracted = contracted
+        return not contracted or self._count < self._stale_until
+
+    def _leeway(self, effort: float) -> float:
+        rules = self._gate.rules
+        late = (self._since_rest - 0.5) * self._step - rules.onset_seconds
+        if late <= 0 and effort > rules.onset_effort * self._gate.release[self._gesture]:
+            return rules.onset
+        if not self.acted_for:
+            return 1.0
+        left = max(0.0, 1 - late / rules.settling) if late > 0 else 0.0
+        return rules.holding + left * (rules.onset - rules.holding)
 
 
 def fit_gate(
@@ -147,7 +175,7 @@ def widened_for(gate: Gate, summaries: Examples, step: float) -> Gate:
 
 
 def _limit_for(doubts: Sequence[float]) -> float:
-    return HELD_OUT_MARGIN * float(np.quantile(doubts, HELD_OUT_QUANTILE)) + TINY
+    return HELD_OUT_MARGIN * float(np.quantile(doubts or [0.0], HELD_OUT_QUANTILE)) + TINY
 
 
 def _doubts(model: Gaussians, summaries: Examples, step: float, rules: Rules) -> list[float]:

@@ -64,7 +64,7 @@ def prepare(
     if method.classifier not in CLASSIFIERS:
         raise UserError(unknown_name("classifier", method.classifier, CLASSIFIERS))
 
-    rate = recordings[0].rate
+    rate = float(recordings[0].rate)
     window, step = round(method.window * rate), max(1, round(method.step * rate))
     if problem := limits.window_problem(window, step, rate, len(layout.cells)):
         raise UserError(f"{problem} Change --window or --step.")

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emg_core.decoder import Decoder
-from emg_core.rejection import RELEASED, UNCONFIRMED, UNFAMILIAR, Judge
+from emg_core.pipeline import RELEASE_SECONDS
+from emg_core.rejection import RELEASED, UNCONFIRMED, UNFAMILIAR, Judge, doubt
 from support.signals import FEW, decide, during, perform, profile
 
 KINDS = [("", "ring:8", None), ("hudgins", "ring:8", 1000.0), ("sp2", "grid:4x4", None)]
@@ -41,6 +42,25 @@ def test_a_gesture_starts_soon_holds_steadily_and_stops_before_the_classifier_no
     assert (first.raw_label, first.rejection, first.speed) == (gesture, RELEASED, 0)
 
 
+@pytest.mark.parametrize("pause", [0.12, 0.15, 0.18])
+@pytest.mark.parametrize(("first", "second"), list(itertools.permutations(FEW, 2)))
+def test_the_next_gesture_never_sets_the_last_one_going_again(first, second, pause):
+    trained = profile()
+    samples = perform(trained, (first, 1, 1.0), ("rest", pause), (second, 1, 0.4))
+    decisions = during(trained, decide(trained, samples), 0.5, 3)
+    turns = [label for label, _ in itertools.groupby(each.label for each in decisions)]
+    assert turns == [first, "rest", second]
+
+
+def test_a_doubtful_gesture_that_has_started_keeps_its_leeway_for_a_while():
+    trained = profile()
+    gate, summary = trained.gate, trained.gate.model.means[1] + 0.2
+    found = doubt(gate.model.distances(summary[None])[0].tolist(), 1, gate.rules)
+    judge = Judge(replace(gate, limit=found / 1.2), 0.26, 0.025)
+    reasons = [judge.rejection(1, summary, trained.efforts[1]) for _ in range(40)]
+    assert reasons == [UNCONFIRMED] + [""] * 16 + [UNFAMILIAR] * 23
+
+
 @pytest.mark.parametrize("method", ["", "hudgins"])
 @pytest.mark.parametrize("gesture", ["radial_deviation", "hand_open"])
 def test_an_untrained_gesture_is_rejected_however_confident_the_classifier(method, gesture):
@@ -61,7 +81,7 @@ def test_a_high_tolerance_lets_it_through():
 def test_only_a_gesture_that_is_sound_now_and_was_just_before_is_acted_on(windows):
     trained = profile()
     gate = replace(trained.gate, rules=replace(trained.gate.rules, confirmation=0.025))
-    judge, before = Judge(gate, 0.025), None
+    judge, before = Judge(gate, RELEASE_SECONDS, 0.025), None
     for answer, made, strong in windows:
         effort = trained.efforts[made if strong else 0]
         rejection = judge.rejection(answer, gate.model.means[made], effort)

@@ -3,16 +3,20 @@ import sys
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from emg_core.adaptation import adapt
 from emg_core.classifiers.lda import Lda, PcaLda
 from emg_core.comparison import compare
 from emg_core.errors import UserError
 from emg_core.evaluation import evaluate
 from emg_core.folds import WITHIN_REPETITION, make_folds
+from emg_core.layout import parse_layout
 from emg_core.methods import METHODS, RIVELA_WINDOWS
 from emg_core.profile import load_profile, save_profile
-from emg_core.recording import Segment
+from emg_core.recording import ArrayRecording, Segment
 from emg_core.scores import motion_figures
 from emg_core.speed import SpeedLines
 from emg_core.training import TrainOptions, prepare, train
@@ -200,6 +204,33 @@ def test_compare_tries_rivelas_six_windows_and_ranks_them():
 def test_what_cannot_be_trained_on_is_refused(change, options, problem):
     with pytest.raises(UserError, match=problem):
         train([changed(recording(), **change)], TrainOptions(**options))
+
+
+@given(
+    st.sampled_from(["ring:1", "ring:2", "grid:1x4", "cylinder:3x2"]),
+    st.sampled_from(["", "hudgins", "rivela2", "spectrogram"]),
+    st.lists(st.tuples(st.integers(0, 2), st.integers(66, 200)), max_size=3),
+    st.sampled_from([0.0, 1.0]),
+)
+def test_scraps_of_data_give_a_result_or_a_refusal(layout, method, holds, rest_level):
+    channels, random, parts, segments = (
+        parse_layout(layout).channels,
+        np.random.default_rng(0),
+        [],
+        [],
+    )
+    for gesture, length in [(0, 140), (1, 140), *holds]:
+        start = sum(map(len, parts))
+        level = 5 * random.random(channels) if gesture else rest_level
+        parts.append((level * random.standard_normal((length, channels))).round())
+        segments.append(Segment(start, start + length, ("rest", "a", "b")[gesture]))
+    source = ArrayRecording(np.concatenate(parts), 200, layout=layout, segments=segments)
+    try:
+        trained = train([source], TrainOptions(method))
+    except UserError:
+        return
+    assert evaluate(adapt(trained, [source]), [source]).scores.windows
+    assert compare([source], [TrainOptions(method)])[0][0].scores.windows
 
 
 def test_too_many_features_are_refused_at_once():

@@ -1,5 +1,6 @@
 """Côté-Allard's two-stage network. PyTorch trains it; running it needs NumPy alone."""
 
+import sys
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Self
@@ -44,8 +45,8 @@ class Cnn(Classifier):
     ) -> Self:
         if find_spec("torch") is None:
             raise UserError(
-                "training the method cnn needs PyTorch. In the project's folder, install it "
-                "with: pip install '.[cnn]'"
+                "training the method cnn needs PyTorch, whose CPU build is enough. Install it "
+                f"with: {sys.executable} -m pip install torch"
             )
         from emg_core.classifiers.cnn_training import train_stage
 

@@ -18,7 +18,6 @@ OWN_SHARE = 0.5
 SHRINKAGE = 0.2
 RIDGE = 0.4
 REST_SPREAD = 0.2
-NEW_MEANS = 0.75
 NEW_COVARIANCE = 0.5
 MAX_OWN_VALUES = 1 << 21
 """If a matrix for each class would be larger than this in all, the classes share one."""
@@ -47,8 +46,10 @@ class Gaussians(Classifier):
         ridge = RIDGE * (variances.mean() if examples.same_scale else variances)
 
         def widened(covariance: Floats, directions: Floats) -> Floats:
-            diagonal = np.diag(SHRINKAGE * np.diag(covariance) + ridge)
-            return (1 - SHRINKAGE) * covariance + diagonal + directions.T @ directions
+            added = directions.T @ directions
+            # The last term keeps the matrix invertible once it is rounded to float32.
+            diagonal = SHRINKAGE * np.diag(covariance) + ridge + 1e-4 * np.diag(added)
+            return (1 - SHRINKAGE) * covariance + added + np.diag(diagonal)
 
         if len(means) * pooled.size > MAX_OWN_VALUES:
             covariances = [widened(pooled, np.concatenate(drifts) / np.sqrt(len(means)))]
@@ -66,9 +67,9 @@ class Gaussians(Classifier):
     def adapted(self, examples: Examples) -> Self:
         new = self.fit(examples)
         return type(self)(
-            NEW_MEANS * new.means + (1 - NEW_MEANS) * self.means,
+            self.blended_means(self.means, examples),
             NEW_COVARIANCE * new.covariances + (1 - NEW_COVARIANCE) * self.covariances,
-            NEW_MEANS * new.slips + (1 - NEW_MEANS) * self.slips,
+            new.slips,
         )
 
     @cached_property

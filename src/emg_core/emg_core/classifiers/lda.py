@@ -10,7 +10,6 @@ from emg_core.classifiers.base import Classifier
 from emg_core.examples import Examples, variances_of
 
 SHRINKAGE = 0.02
-NEW_MEANS = 0.8
 NEW_COVARIANCE = 0.3
 
 
@@ -26,9 +25,9 @@ class Lda(Classifier):
         return cls._solve(examples.means(), examples.pooled_covariance())
 
     def adapted(self, examples: Examples) -> Self:
-        means, covariance = examples.means(), examples.pooled_covariance()
+        covariance = examples.pooled_covariance()
         return self._solve(
-            NEW_MEANS * means + (1 - NEW_MEANS) * self.means,
+            self.blended_means(self.means, examples),
             NEW_COVARIANCE * covariance + (1 - NEW_COVARIANCE) * self.covariance,
         )
 

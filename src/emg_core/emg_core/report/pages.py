@@ -135,7 +135,7 @@ def _by_repetition(accuracies: Mapping[int, float]) -> list[Markup]:
 def _curves(curves: Mapping[str, Mapping[int, float]]) -> list[Markup]:
     drawn = {name: curve for name, curve in curves.items() if curve}
     if not drawn:
-        text = "None: it takes two repetitions of every gesture, and a method that trains quickly."
+        text = "None: it takes two repetitions of each gesture, and training that is quick."
         return [tag("h2", "Learning curve"), note(text)]
     return [
         tag("h2", "Learning curve"),
