@@ -162,7 +162,7 @@ def learning_curve(data: TrainingSet, progress: Progress = no_progress) -> dict[
         for first in range(0, fewest, -(-fewest // MAX_FOLDS)):
             training = (ranks - first) % counts[examples.classes] < size
             scores = data.kind.fit(examples.where(training)).scores(examples.features[~training])
-            right += np.count_nonzero(scores.argmax(axis=1) == examples.classes[~training])
+            right += int(np.sum(scores.argmax(axis=1) == examples.classes[~training]))
             total += len(scores)
         curve[size] = right / total
     return curve

@@ -28,8 +28,8 @@ class Montage:
         self.live = np.sort(self._cells[self._cells != MISSING])
         self._unchanged = np.array_equal(self._cells, np.arange(layout.channels))
         self._holes = {
-            int(hole): self._nearest(hole, layout.wraps)
-            for hole in np.flatnonzero(self._cells == MISSING)
+            hole: self._nearest(hole, layout.wraps)
+            for hole in np.flatnonzero(self._cells == MISSING).tolist()
         }
 
     def _nearest(self, position: int, wraps: bool) -> list[int]:

@@ -59,7 +59,11 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
         "efforts": profile.efforts,
         "release": profile.gate.release,
     }
-    parts = {"classifier": profile.classifier, "gate": profile.gate.model, "speed": profile.speed}
+    parts: dict[str, Any] = {
+        "classifier": profile.classifier,
+        "gate": profile.gate.model,
+        "speed": profile.speed,
+    }
     for name, part in parts.items():
         arrays |= {f"{name}/{each.name}": getattr(part, each.name) for each in fields(part)}
     content = io.BytesIO()

@@ -34,7 +34,7 @@ class SignalCheck:
             samples = samples.take(self._live, axis=1)
         high, low = np.maximum.reduce(samples), np.minimum.reduce(samples)
         if not (high.max() < LARGEST_SAMPLE and low.min() > -LARGEST_SAMPLE):
-            corrupt = ~(np.abs(samples) < LARGEST_SAMPLE).all(axis=0)
+            corrupt = ~(np.abs(samples).max(axis=0) < LARGEST_SAMPLE)
             return f"the signal is not a finite number on {self._name(corrupt)}"
         if len(samples) < self.span:
             return ""

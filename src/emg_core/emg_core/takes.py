@@ -106,7 +106,7 @@ def _cut(recording: Recording, segments: list[Segment], pipeline: Pipeline) -> I
         expected = first + len(raw)
         # The filter hides corrupt samples, but training has to leave them out.
         filtered = np.where(np.abs(raw) < LARGEST_SAMPLE, stream(raw), np.float32("nan"))
-        for index in np.flatnonzero((starts < expected) & (stops > first)):
+        for index in np.flatnonzero((starts < expected) & (stops > first)).tolist():
             piece = filtered[max(0, starts[index] - first) : stops[index] - first]
             pieces.setdefault((index, run), []).append(piece.copy())
     for key in list(pieces):

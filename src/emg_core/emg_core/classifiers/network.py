@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from emg_core.arrays import Features, Floats
+from emg_core.arrays import TINY, Features, Floats
 from emg_core.classifiers.base import Classifier
 from emg_core.examples import Examples
 
@@ -27,8 +27,6 @@ class Network(Classifier):
 
     @classmethod
     def fit(cls, examples: Examples) -> Self:
-        from sklearn.metrics import log_loss
-
         low, high = examples.features.min(axis=0), examples.features.max(axis=0)
         centre, scale = (low + high) / 2, 2 / np.where(high > low, high - low, np.inf)
         inputs, classes = (examples.features - centre) * scale, examples.classes
@@ -36,7 +34,8 @@ class Network(Classifier):
         best, lowest, waited = None, np.inf, 0
         for _ in range(MAX_EPOCHS):
             trainer.partial_fit(inputs[~held], classes[~held], classes=np.unique(classes))
-            loss = log_loss(classes[held], trainer.predict_proba(inputs[held]))
+            given = trainer.predict_proba(inputs[held])[np.arange(held.sum()), classes[held]]
+            loss = -np.log(given + TINY).mean()
             waited += 1
             if best is None or loss < lowest - 1e-4:
                 best, lowest, waited = cls(centre, scale, **_layers(trainer)), loss, 0

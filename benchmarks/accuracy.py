@@ -1,0 +1,210 @@
+"""Recognition on real people, beside LibEMG. Name parts to run only those."""
+
+import argparse
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from statistics import fmean
+
+import numpy as np
+
+from benchmarks import protocols
+from benchmarks.harness import print_table, verdict
+from benchmarks.peer import Peer
+from benchmarks.protocols import PROTOCOLS, Case, Protocol
+from emg_core.adaptation import adapt
+from emg_core.comparison import usual_methods
+from emg_core.evaluation import Evaluation, evaluate
+from emg_core.filters import StreamFilter, design_filters
+from emg_core.layout import parse_layout
+from emg_core.methods import NOUGAROU_BAND
+from emg_core.pipeline import Pipeline
+from emg_core.profile import Profile
+from emg_core.recording import REST
+from emg_core.recordings import open_recording
+from emg_core.scores import MOTION_FIGURES, motion_figures
+from emg_core.takes import WindowSet, load_takes
+from emg_core.training import TrainOptions, prepare, train
+
+Row = Sequence[object]
+
+SPEED_EFFORTS = ("20P", "40P", "60P", "80P")
+CNN_TARGET, FORCE_TARGET = 97.0, 0.85
+MOTION_TARGETS = dict(zip(MOTION_FIGURES, (95.0, 0.3, 0.1, 5.0), strict=True))
+
+
+def profile_for(case: Case, method: str) -> Profile:
+    profile = train(case.training, TrainOptions(method=method))
+    return adapt(profile, case.adapting) if case.adapting else profile
+
+
+def streamed(protocol: Protocol, peer: Peer) -> Iterator[Row]:
+    """Through the decoder that the recognizer node runs."""
+    results: list[Evaluation] = []
+    theirs, unadapted = [], []
+    for case in protocol.cases():
+        profile = profile_for(case, protocol.method)
+        results.append(evaluate(profile, case.test))
+        learnt = case._replace(training=case.adapting or case.training)
+        group = protocol.peer_features
+        [(plain, _)] = peer_confusions(peer, group, profile.pipeline, learnt, [profile.labels])
+        theirs.append(100 * np.trace(plain) / plain.sum())
+        if case.adapting:
+            unadapted.append(windowed_accuracy(case._replace(adapting=()), protocol.method))
+    each = [100 * result.scores.accuracy for result in results]
+    honoured = fmean(100 * (result.motion["honoured"] or 0) for result in results)
+    details = f"worst of {len(each)}: {min(each):.1f}; honoured: {honoured:.1f}"
+    details += f"; unadapted: {fmean(unadapted):.1f}" if unadapted else ""
+    title = protocol.title + ("" if protocol.method == "default" else f", `{protocol.method}`")
+    met = verdict(fmean(each) >= protocol.target)
+    yield title, f"{fmean(each):.2f}", f"{fmean(theirs):.2f}", f"{protocol.target:g}", met, details
+
+
+def windowed_accuracy(case: Case, method: str) -> float:
+    """The same features and classifier on whole batches of windows, which is much quicker."""
+    if case.adapting:
+        profile = profile_for(case, method)
+        pipeline, labels, classifier = profile.pipeline, profile.labels, profile.classifier
+    else:
+        data = prepare(case.training, TrainOptions(method=method))
+        pipeline, labels = data.windows.pipeline, data.windows.labels
+        classifier = data.kind.fit(data.examples)
+    windows = WindowSet(load_takes(case.test, pipeline), pipeline, labels)
+    scores = windows.measure(lambda batch: classifier.scores(pipeline.extract(batch)))
+    return 100 * float(np.mean(scores.argmax(axis=1) == windows.marks.classes))
+
+
+def peer_confusions(
+    peer: Peer, group: str, pipeline: Pipeline, case: Case, label_sets: Sequence[Sequence[str]]
+) -> list[np.ndarray]:
+    """For each set of labels to learn. LibEMG gets the same filtered signal and windows."""
+    training, test = load_takes(case.training, pipeline), load_takes(case.test, pipeline)
+    takes = {f"take{number}": take for number, take in enumerate(training + test)}
+    names = list(takes)
+
+    def labelled(part: Sequence[str], labels: Sequence[str], others: bool) -> list[tuple[str, int]]:
+        index = {label: number for number, label in enumerate(labels)}
+        kept = (name for name in part if others or takes[name].label in index)
+        return [(name, index.get(takes[name].label, len(index))) for name in kept]
+
+    found = peer.ask(
+        "confusions",
+        {name: take.samples.astype(np.float64) for name, take in takes.items()},
+        group=group,
+        window=pipeline.window,
+        step=pipeline.step,
+        splits=[
+            (
+                labelled(names[: len(training)], labels, others=False),
+                labelled(names[len(training) :], labels, others=True),
+            )
+            for labels in label_sets
+        ],
+    )
+    return [np.array(each) for each in found]
+
+
+def cnn(peer: Peer) -> Iterator[Row]:
+    each = [windowed_accuracy(case, "cnn") for case in protocols.armband()]
+    met, worst = verdict(fmean(each) >= CNN_TARGET), f"worst of {len(each)}: {min(each):.1f}"
+    yield "myo-armband, `cnn`", f"{fmean(each):.2f}", "", f"{CNN_TARGET:g}", met, worst
+
+
+def rejection(peer: Peer) -> Iterator[Row]:
+    """Each gesture in turn is left out of each person's training."""
+    ours, theirs = [], []
+    for case in protocols.armband():
+        gestures = sorted({each.segments[0].label for each in case.training} - {REST})
+        profiles = [
+            train(case.training, TrainOptions(gestures=tuple(set(gestures) - {left_out})))
+            for left_out in gestures
+        ]
+        ours += [evaluate(profile, case.test).motion for profile in profiles]
+        label_sets = [profile.labels for profile in profiles]
+        counts = peer_confusions(peer, "LS4", profiles[0].pipeline, case, label_sets)
+        theirs += [motion_figures(gated) for _, gated in counts]
+    for key, target in MOTION_TARGETS.items():
+        mine, other = (fmean(100 * (run[key] or 0) for run in runs) for runs in (ours, theirs))
+        at_least = key == "honoured"
+        met = verdict(mine >= target if at_least else mine <= target)
+        bound = f"{'≥' if at_least else '≤'} {target:g}"
+        yield f"one left out: {MOTION_FIGURES[key]}", f"{mine:.2f}", f"{other:.2f}", bound, met, ""
+
+
+def speed(peer: Peer) -> Iterator[Row]:
+    """Mean speed while each gesture is honoured, at each effort from 20 to 80 %."""
+    rising = total = unreached = 0
+    for person in protocols.people("contraction-intensity", "S*/"):
+        profile = train(protocols.at_effort(person, (*protocols.TESTED_EFFORTS, "MVC"), "1", "2"))
+        by_effort = [
+            evaluate(profile, protocols.at_effort(person, [level], "3", "4")).speeds
+            for level in SPEED_EFFORTS
+        ]
+        for gesture in profile.labels[1:]:
+            speeds = [found[gesture] for found in by_effort if gesture in found]
+            total, unreached = total + 1, unreached + len(by_effort) - len(speeds)
+            rising += len(speeds) > 1 and all(low < high for low, high in pairwise(speeds))
+    details = f"never moved at {unreached} of {total * len(SPEED_EFFORTS)} efforts"
+    met = verdict(rising == total)
+    yield "gestures whose speed rises at each effort", rising, "", total, met, details
+
+
+def force(peer: Peer) -> Iterator[Row]:
+    from scipy.io import loadmat
+
+    path = protocols.people("otb-mat", "*.mat")[0]
+    recording, measured = open_recording(path), loadmat(path, simplify_cells=True)["Data"][:, -1]
+    rate, window = recording.rate, round(0.125 * recording.rate)
+    sections = design_filters(rate, NOUGAROU_BAND, 50)
+    layout = parse_layout("gr08mm1305")
+    pipeline = Pipeline(rate, layout, window, window, ("sp1",), NOUGAROU_BAND, 50, sections)
+    raw = np.concatenate([block.samples for block in recording.blocks()])
+    count = len(raw) // window
+    signal = pipeline.montage(StreamFilter(sections)(raw))[: count * window]
+    levels = pipeline.effort(signal.reshape(count, window, -1))
+    found = np.corrcoef(levels, measured[: count * window].reshape(count, -1).mean(axis=1))[0, 1]
+    met = verdict(found >= FORCE_TARGET)
+    yield "contraction level against force, correlation", f"{found:.3f}", "", FORCE_TARGET, met, ""
+
+
+def methods() -> None:
+    """All but cnn, which has its own row, and on arrays Rivela's, which are for a few muscles."""
+    columns: dict[str, dict[str, str]] = {}
+    for name, protocol in PROTOCOLS.items():
+        results: dict[str, list[float]] = {}
+        for case in protocol.cases():
+            layout = parse_layout(case.training[0].layout)
+            for method in usual_methods(layout):
+                if layout.is_array and method.startswith("rivela"):
+                    continue
+                results.setdefault(method, []).append(windowed_accuracy(case, method))
+        columns[name] = {method: f"{fmean(each):.1f}" for method, each in results.items()}
+    names = dict.fromkeys(method for column in columns.values() for method in column)
+    rows = ((f"`{name}`", *(each.get(name, "") for each in columns.values())) for name in names)
+    print_table(("Method", *columns), rows)
+
+
+PARTS: dict[str, Callable[[Peer], Iterator[Row]]] = {
+    **{name: partial(streamed, protocol) for name, protocol in PROTOCOLS.items()},
+    **{part.__name__: part for part in (cnn, rejection, speed, force)},
+}
+
+
+def main() -> None:
+    known = [*PARTS, "methods"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(known))
+    chosen = parser.parse_args().parts or known
+    if unknown := set(chosen) - set(known):
+        parser.error(f"unknown part {unknown.pop()}. Choose from: {', '.join(known)}.")
+    if parts := [PARTS[name] for name in chosen if name in PARTS]:
+        with Peer() as peer:
+            rows = (row for part in parts for row in part(peer))
+            print_table(("Measure", "Ours", "LibEMG", "Target", "Met", "Details"), rows)
+        print()
+    if "methods" in chosen:
+        methods()
+
+
+if __name__ == "__main__":
+    main()
