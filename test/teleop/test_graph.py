@@ -119,8 +119,9 @@ def test_a_set_up_cannot_give_force(tmp_path):
 
 
 @pytest.mark.parametrize("name", shipped_names("setup"))
-def test_a_shipped_set_up_opens(name):
-    assert cli.parse("run", ["--config", name, "--source", "none"]).setup_file
+def test_a_shipped_set_up_can_be_tried_in_the_demo(graph, name):
+    nodes = graph("demo", "--config", name, "--source", "synthetic", "--headless")
+    assert list(nodes) == ["source", "recognizer", "arbiter", "controller"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -1,20 +1,19 @@
 """The command line's client of the `calibrate` action."""
 
-import os
+import contextlib
 from dataclasses import asdict
 from typing import Any, Self
 
-import rclpy
 from emg_teleop_msgs.action import Calibrate
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import SetBool, Trigger
 
 from emg_recognition.calibration.guide import STARTING, Status
 from emg_recognition.calibration.plan import Request
 from emg_recognition.calibration.session import Outcome
 from emg_ros import calibration
+from emg_teleop.visitor import visiting_node
 
 CALLBACKS_PER_POLL = 10
 
@@ -23,20 +22,9 @@ class CalibrationClient:
     """Nothing happens between calls of `poll`."""
 
     def __init__(self, namespace: str) -> None:
-        self._context = rclpy.Context()
-        rclpy.init(
-            args=["--ros-args", "--disable-external-lib-logs"],
-            context=self._context,
-            signal_handler_options=SignalHandlerOptions.NO,
-        )
-        self._node = rclpy.create_node(
-            f"_calibrate_{os.getpid()}",
-            namespace=namespace,
-            context=self._context,
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
-        self._executor = SingleThreadedExecutor(context=self._context)
+        self._visit = contextlib.ExitStack()
+        self._node = self._visit.enter_context(visiting_node(namespace))
+        self._executor = SingleThreadedExecutor(context=self._node.context)
         self._executor.add_node(self._node)
         self._action = ActionClient(self._node, Calibrate, calibration.ACTION)
         self._pause = self._node.create_client(SetBool, calibration.PAUSE)
@@ -52,8 +40,7 @@ class CalibrationClient:
     def __exit__(self, *_: object) -> None:
         self._executor.shutdown()
         self._action.destroy()
-        self._node.destroy_node()
-        self._context.try_shutdown()
+        self._visit.close()
 
     @property
     def is_connected(self) -> bool:

@@ -3,10 +3,8 @@
 import argparse
 import contextlib
 import json
-import signal
 import sys
 import time
-from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -18,7 +16,7 @@ from emg_recognition.calibration.session import Outcome
 from emg_teleop import calibration_text as text
 from emg_teleop.calibration_client import CalibrationClient
 from emg_teleop.graph import Graph, checked_namespace
-from emg_teleop.session import ENDING_SIGNALS, POLL_PERIOD, REFUSED
+from emg_teleop.session import POLL_PERIOD, REFUSED, ending_signals
 from emg_teleop.supervisor import Supervisor
 from emg_teleop.terminal import Terminal
 
@@ -32,7 +30,7 @@ KEY_HELP = "Keys: space pause, r redo, Ctrl-C end. No key is needed."
 def calibrate(request: Request, graph: Graph | None, args: argparse.Namespace) -> int:
     """Without a graph, it uses a calibrator that is running."""
     with contextlib.ExitStack() as stack:
-        signalled = stack.enter_context(_noted_signals())
+        signalled = stack.enter_context(ending_signals())
         supervisor = stack.enter_context(Supervisor(graph)) if graph else None
         client = stack.enter_context(CalibrationClient(checked_namespace(args.namespace)))
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))
@@ -56,20 +54,6 @@ def calibrate(request: Request, graph: Graph | None, args: argparse.Namespace) -
     if advice := text.follow_up(request, outcome):
         print(advice, file=sys.stderr)
     return 0 if outcome.success else INTERRUPTED if signalled else REFUSED
-
-
-@contextlib.contextmanager
-def _noted_signals() -> Iterator[list[int]]:
-    signalled: list[int] = []
-    before = {
-        number: signal.signal(number, lambda received, _: signalled.append(received))
-        for number in ENDING_SIGNALS
-    }
-    try:
-        yield signalled
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 class _Run:

@@ -1,18 +1,17 @@
 """The command line's own node: it looks at a graph now and then, and presses its buttons."""
 
-import os
+import contextlib
 from collections.abc import Iterator
 from typing import Any, Self
 
-import rclpy
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import SetBool, Trigger
 
 from emg_ros import topics
 from emg_ros.qos import PROFILES
 from emg_ros.topics import Topic
 from emg_teleop.buttons import BUTTONS
+from emg_teleop.visitor import visiting_node
 
 # Only the newest message matters, and a busy terminal must never hold up a publisher.
 GLANCE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -22,19 +21,8 @@ class Observer:
     """Has no executor: `poll` takes what has arrived, so a fast topic costs no extra."""
 
     def __init__(self, namespace: str, *, watch_emg: bool = False) -> None:
-        self._context = rclpy.Context()
-        rclpy.init(
-            args=["--ros-args", "--disable-external-lib-logs"],
-            context=self._context,
-            signal_handler_options=SignalHandlerOptions.NO,
-        )
-        self._node = rclpy.create_node(
-            f"_command_line_{os.getpid()}",
-            namespace=namespace,
-            context=self._context,
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+        self._visit = contextlib.ExitStack()
+        self._node = self._visit.enter_context(visiting_node(namespace))
         self.state: Any = None
         self.gesture: Any = None
         self.pose: Any = None
@@ -57,8 +45,7 @@ class Observer:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._node.destroy_node()
-        self._context.try_shutdown()
+        self._visit.close()
 
     def poll(self) -> None:
         for message, about in _taken(self._roll_call):

@@ -39,7 +39,7 @@ def run_command(graph_for: GraphMaker, args: argparse.Namespace, *, browse: bool
 def run_graph(graph: Graph, *, seconds: float | None = None, browse: bool = False) -> int:
     """Until a signal, `seconds` after the source has started, or the end of a critical node."""
     supervisor = Supervisor(graph)
-    with _ending_signals(supervisor) as signalled:
+    with ending_signals(supervisor.stop_arm) as signalled:
         with supervisor, Terminal() as terminal:
             from emg_teleop.observer import Observer  # while the nodes import theirs
 
@@ -51,12 +51,13 @@ def run_graph(graph: Graph, *, seconds: float | None = None, browse: bool = Fals
 
 
 @contextlib.contextmanager
-def _ending_signals(supervisor: Supervisor) -> Iterator[list[int]]:
+def ending_signals(at_once: Callable[[], None] = lambda: None) -> Iterator[list[int]]:
+    """Yields the list to which they are added as they come."""
     signalled: list[int] = []
 
     def on_signal(number: int, _: object) -> None:
         signalled.append(number)
-        supervisor.stop_arm()
+        at_once()
 
     before = {number: signal.signal(number, on_signal) for number in ENDING_SIGNALS}
     try:

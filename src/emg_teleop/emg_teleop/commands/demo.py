@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from emg_core.errors import UserError
+from emg_core.recordings.datasets import MYO_LAYOUT, MYO_RATE
 from emg_teleop.commands import run as teleoperation
 
 if TYPE_CHECKING:
     from emg_teleop.graph import Graph
 
 USUAL_PORT = 8080
+AMPLIFIER_RATE = 2048.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
     if not args.profile and args.source != "synthetic":
         raise UserError("any source but the synthetic wearer needs --profile.")
-    args.profile = args.profile or _train_synthetic_profile(scratch, args.layout, args.rate)
+    args.profile = args.profile or _train_synthetic_profile(args, scratch)
     # A visitor's calibration of the synthetic wearer is not worth keeping.
     args.profile_folder = args.profile_folder or scratch
     if args.console is None and not args.headless:
@@ -41,15 +43,20 @@ def run(args: argparse.Namespace) -> int:
     return run_command(graph_for, args, browse=not args.headless)
 
 
-def _train_synthetic_profile(folder: Path, layout: str | None, rate: float | None) -> Path:
-    print("Training on a synthetic wearer ...", file=sys.stderr, flush=True)
+def _train_synthetic_profile(args: argparse.Namespace, folder: Path) -> Path:
+    from emg_arbitration.mapping_file import load_mapping
     from emg_core.profile import save_profile
     from emg_core.training import train
+    from emg_drivers.settings import USUAL_LABELS
     from emg_drivers.synthetic import training_recording
 
+    gestures = load_mapping(args.mapping or "myo_imu").gestures
+    if args.layout in (None, "free"):
+        args.layout = MYO_LAYOUT
+    rate = args.rate or (MYO_RATE if args.layout == MYO_LAYOUT else AMPLIFIER_RATE)
+    recording = training_recording(args.layout, rate, gestures or USUAL_LABELS)
+    print("Training on a synthetic wearer ...", file=sys.stderr, flush=True)
     path = folder / "synthetic.profile"
-    layout = layout or "ring:8"
-    recording = training_recording(layout, rate or (200.0 if layout == "ring:8" else 2048.0))
     save_profile(train([recording]), path)
     return path
 
