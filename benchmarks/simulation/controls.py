@@ -23,6 +23,7 @@ from jaco_controller.geometry import from_fixed_xyz
 TOP_SPEEDS = (ArbiterSettings.linear_speed,) * 3 + (ArbiterSettings.angular_speed,) * 3
 PRACTICE_SECONDS = 3.0
 RELIABLE = 0.8
+SKIP = 5.0
 
 # The forearm is a model. These are assumptions, not measurements.
 FOREARM_LAG = 0.08
@@ -130,6 +131,9 @@ class Wearer:
             gesture, effort = self._choose(wish)
         if (movement := (wish.axis, float(np.sign(wish.amount)))) != self._movement:
             self._movement, self._aim_error = movement, self._random.normal(0, AIM_ERROR, 3)
+            # Each contraction comes from another place in the recording.
+            for muscles in dict(self._efforts):
+                muscles.emit(gesture, 0.0, round(self._random.uniform(0, SKIP) * muscles.rate))
         self._angles += (aim + self._aim_error - self._angles) * (TICK / FOREARM_LAG)
         angles = self._angles + self._random.normal(0, TREMOR, 3)
         return self._sensor.step(gesture, self._efforts[effort], angles.tolist(), now)

@@ -13,16 +13,18 @@ from benchmarks.simulation.controls import TOP_SPEEDS, Control, Wish
 from benchmarks.simulation.robot import GRIP, TICK, Robot
 
 REACTION = 0.2
-# The speed asked for covers what remains in APPROACH seconds, and at least the tolerance in FINISH.
-# These two give the joystick its best times.
-APPROACH, FINISH = 0.4, 0.08
+APPROACH, FINISH = 3.0, 1.5
+"""In units of the timing spread. The speed asked for covers what remains in APPROACH, and at least
+the tolerance in FINISH. These two give the joystick its best times."""
+GIVE_UP = 0.8
+"""With no progress in sight for this long, the operator relaxes and tries afresh."""
 BETWEEN_STROKES = 0.15
-SHORTEST_STROKE, LONGEST_STROKE = 0.06, 10.0
+SHORTEST_STROKE, LONGEST_GRIP = 0.06, 10.0
 TIMING_ERROR = 0.02
 SPEED_ERROR = 0.1
 """Of the operator's sense of speed, as a share of it."""
 SIGHT_ERROR = 0.0005
-PATIENCE = 6
+PATIENCE = 8
 """Strokes along one axis before the operator settles for where the arm is."""
 LEARNING = 0.2
 
@@ -35,6 +37,8 @@ class Habit:
     """How early to let go."""
     slack: float = 0.05
     """How much of a short stroke moves nothing."""
+    spread: float = 0.05
+    """How far off the timing usually is. The less sure it is, the slower the operator goes."""
 
 
 class Stroke(NamedTuple):
@@ -91,7 +95,7 @@ class Operator:
                 return
 
     def grip(self, goal: float) -> None:
-        sign, deadline = math.copysign(1, goal - self.seen[GRIP]), self.now + LONGEST_STROKE
+        sign, deadline = math.copysign(1, goal - self.seen[GRIP]), self.now + LONGEST_GRIP
         while sign * (goal - self.seen[GRIP]) > 0 and self.now < deadline:
             self._act(Wish(GRIP, sign))
         self.pause(BETWEEN_STROKES)
@@ -103,19 +107,23 @@ class Operator:
         sign, early = math.copysign(1, goal - start), self._random.normal(0, TIMING_ERROR)
         misjudged = self._random.normal(1, SPEED_ERROR)
         recent: deque[float] = deque(maxlen=round(habit.lead / TICK))
-        remaining = abs(goal - start)
+        remaining, furthest, progressed = abs(goal - start), sign * start, began
         while (elapsed := self.now - began) < SHORTEST_STROKE or (
-            remaining > 0 and elapsed < LONGEST_STROKE
+            remaining > 0 and self.now - progressed < GIVE_UP
         ):
-            wish = Wish(axis, sign * min(1.0, max(remaining / APPROACH, tolerance / FINISH) / top))
+            speed = max(remaining / APPROACH, tolerance / FINISH) / habit.spread
+            wish = Wish(axis, sign * min(1.0, speed / top))
             recent.append(misjudged * top * self._control.expected(wish))
             self._act(wish)
+            if sign * self.seen[axis] > furthest:
+                furthest, progressed = sign * self.seen[axis], self.now
             # Motion that was asked for and is not yet in sight.
             unseen = fmean(recent) * min(elapsed - habit.slack, habit.lead) + recent[-1] * early
             remaining = sign * (goal - self.seen[axis]) - unseen
         guided = elapsed - habit.slack > habit.lead
         settled_at = self.now + max(habit.lead, REACTION) + 0.05
-        self._strokes[axis] = Stroke(start, goal, fmean(recent), guided, settled_at)
+        if remaining <= 0:  # one that was given up teaches nothing about timing
+            self._strokes[axis] = Stroke(start, goal, fmean(recent), guided, settled_at)
         self.pause(BETWEEN_STROKES)
 
     def _learn(self) -> None:
@@ -126,6 +134,7 @@ class Operator:
             habit, end = self._habits[axis], self.seen[axis]
             overshoot = (end - stroke.goal) * math.copysign(1, stroke.goal - stroke.start)
             late = -0.2 if end == stroke.start else min(max(overshoot / stroke.speed, -0.2), 0.2)
+            habit.spread += LEARNING * (max(abs(late), TIMING_ERROR) - habit.spread)
             if stroke.guided:
                 habit.lead = max(REACTION, habit.lead + LEARNING * late)
             else:
