@@ -58,7 +58,9 @@ def main() -> int:
         met &= not fault.harmless or all(outcome.carried_on for outcome in results)
         figures = [f"{s * 1000:.0f}" if s >= 0 else "" for s in (statistics.median(times), *worst)]
         name = fault.name + ", then `arm/stop`" * fault.harmless
-        rows.append((name, len(results), *figures, resumed, verdict(met)))
+        longest = max(outcome.resumed for outcome in results)
+        again = f"{resumed}, for {longest * 1000:.0f} ms at most" if resumed else 0
+        rows.append((name, len(results), *figures, again, verdict(met)))
     worst_columns = (f"worst, {arm}" for arm in args.arms)
     print_table(("fault", "runs", "median, ms", *worst_columns, "resumed", "200 ms"), rows)
     print(f"\n{len(plan)} runs in {time.monotonic() - began:.0f} s; load before: {load:.1f}.")
