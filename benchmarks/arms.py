@@ -25,6 +25,8 @@ SECONDS = 2.0
 COMMAND_PERIOD = 0.035
 # So that the spasm filter takes nothing off the distance.
 UNFILTERED = {"limits.linear_acceleration": 20.0, "limits.angular_acceleration": 50.0}
+# So that a hiccup of this process, which plays the arm, does not disable it.
+PATIENT = {"timeout": 1.0, "kortex.inactivity_timeout": 1.0}
 
 
 class Operator:
@@ -53,7 +55,7 @@ def cpu_with_guard(pid: int) -> float:
 @contextlib.contextmanager
 def enabled(arm: str) -> Iterator[tuple[Operator, Any, int]]:
     with own_node() as node, emulated_arm(arm, node) as emulated, spinning(node):
-        parameters = {"controller": emulated.parameters | UNFILTERED}
+        parameters = {"controller": emulated.parameters | UNFILTERED | PATIENT}
         options = GraphOptions(arm=arm, nodes=["controller"], parameters=parameters)
         with Supervisor(describe(options)) as supervisor, Observer("/") as observer:
             operator, deadline = Operator(node), time.monotonic() + 30

@@ -76,14 +76,14 @@ class KortexSession:
             self._stop = self._start(STOP, None, now)
         if home != self._home:
             self._go_home(home, now)
-        twist_due = self._twist(motion, now) if motion.has_twist else None
+        twist_due = self._twist(motion, now) if motion.has_twist else math.inf
         self._grip(motion.gripper, now)
         # With two under way, one lost reply leaves no gap in what is known of the arm.
         if now >= self._sent_at[POLL] + POLL_PERIOD:
             self._sent_at[POLL] = now
             if self._under_way(POLL) < 2:
                 self._start(POLL, None, now, partial(self._on_feedback, now))
-        return twist_due or self._sent_at[POLL] + POLL_PERIOD
+        return min(twist_due, self._sent_at[POLL] + POLL_PERIOD)
 
     def recover(self) -> None:
         if self.feedback.fault:

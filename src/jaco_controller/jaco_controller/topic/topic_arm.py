@@ -28,10 +28,8 @@ class TopicArm:
     ) -> None:
         self._timeout, self._clock = timeout, clock
         own = {node.resolve_topic_name(name) for _, name, _, _ in node.interface}
-        resolved = (
-            name and node.resolve_topic_name(name) for name in (robot.topic, robot.gripper_topic)
-        )
-        topic, gripper_topic = resolved
+        topic = node.resolve_topic_name(robot.topic)
+        gripper_topic = robot.gripper_topic and node.resolve_topic_name(robot.gripper_topic)
         for name in own & {topic, gripper_topic}:
             raise UserError(f"{name} is one of the controller's own topics. Name the robot's.")
         robot = self._robot = replace(robot, topic=topic, gripper_topic=gripper_topic)
@@ -69,9 +67,8 @@ class TopicArm:
         pose = self._watch.pose if self._watch else None
         self._hand = pose.orientation if pose else UNTURNED
         hindrance = self._following.problem(self._motion, pose, now)
-        if self._motion.has_twist and not any(
-            self._robot.numbers(self._motion, self._hand).values()
-        ):
+        sent = self._robot.numbers(self._motion, self._hand) if self._motion.has_twist else {}
+        if sent and not any(sent.values()):
             hindrance = NO_SUCH_AXIS
         return self._traits._replace(pose=pose, hindrance=hindrance)
 
