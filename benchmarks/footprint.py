@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from benchmarks.harness import PRODUCT, print_table, synthetic_profile, verdict
 from emg_core.recordings.bag import read_messages
 
 RATE = 2048.0
+TENFOLD = {"64 at 20,480 Hz": ("grid:8x8", 10 * RATE), "640 at 2048 Hz": ("grid:32x20", RATE)}
 SETTLING = 20.0
 CPU_TARGET, MEMORY_TARGET, GROWTH_TARGET = 0.25, 500, 1.02
 
@@ -63,9 +65,9 @@ def losses(bag: Path) -> tuple[int, int]:
     return max(missing, unheard), faults
 
 
-def measure(layout: str, seconds: float) -> Footprint:
+def measure(layout: str, rate: float, seconds: float) -> Footprint:
     with tempfile.TemporaryDirectory() as name:
-        bag, profile = Path(name, "bag"), synthetic_profile(Path(name), layout, RATE)
+        bag, profile = Path(name, "bag"), synthetic_profile(Path(name), layout, rate)
         command = [*PRODUCT, "run", "--source", "synthetic", "--profile", profile, "--record", bag]
         command += ["--set", "controller.auto_enable=always"]
         with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as run:
@@ -82,31 +84,36 @@ def measure(layout: str, seconds: float) -> Footprint:
         return Footprint(shares, memory_at_start, memory_at_end, *losses(bag))
 
 
+def row(name: str, found: Footprint, target: str, met: bool) -> list[object]:
+    memory = f"{found.memory_at_start:.0f} to {found.memory_at_end:.0f} MB"
+    result = f"{target}: {verdict(met and not found.lost_samples)}"
+    return [name, f"{found.cpu:.1%}", memory, found.lost_samples, found.faults, result]
+
+
+def rows(usual: Footprint, minutes: float) -> Iterator[list[object]]:
+    fits = usual.cpu < CPU_TARGET and usual.memory_at_end < MEMORY_TARGET
+    flat = usual.memory_at_end < GROWTH_TARGET * usual.memory_at_start
+    yield row(f"64 at 2048 Hz, {minutes:g} min", usual, "25 %, 500 MB, flat", fits and flat)
+    for name, (layout, rate) in TENFOLD.items():
+        found = measure(layout, rate, 60 * min(minutes, 1.0))
+        cost = found.cpu / usual.cpu
+        yield row(name, found, f"{cost:.1f} times the cost, of at most 10", cost <= 10)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=30.0)
     minutes = parser.parse_args().minutes
-    usual = measure("grid:8x8", 60 * minutes)
-    tenfold = measure("grid:32x20", 60 * min(minutes, 2.0))
-    fits = usual.cpu < CPU_TARGET and usual.memory_at_end < MEMORY_TARGET
-    flat = usual.memory_at_end < GROWTH_TARGET * usual.memory_at_start
-    targets = (
-        f"25 %, 500 MB, flat: {verdict(fits and flat and not usual.lost_samples)}",
-        f"{tenfold.cpu / usual.cpu:.1f} times the cost, of at most 10: "
-        + verdict(tenfold.cpu <= 10 * usual.cpu and not tenfold.lost_samples),
+    usual = measure("grid:8x8", RATE, 60 * minutes)
+    columns = (
+        "Channels",
+        "Of one core",
+        "Memory, start to end",
+        "Samples lost",
+        "Faults",
+        "Target",
     )
-    names = (f"64 channels, {minutes:g} min", f"640 channels, {min(minutes, 2):g} min")
-    print_table(
-        ("At 2048 Hz", "Of one core", "Memory, start to end", "Samples lost", "Faults", "Target"),
-        (
-            [
-                *(name, f"{each.cpu:.1%}"),
-                f"{each.memory_at_start:.0f} to {each.memory_at_end:.0f} MB",
-                *(each.lost_samples, each.faults, target),
-            ]
-            for name, each, target in zip(names, (usual, tenfold), targets, strict=True)
-        ),
-    )
+    print_table(columns, rows(usual, minutes))
     print("\nWith 64 channels:", ", ".join(f"{n} {s:.1%}" for n, s in usual.shares.items()))
 
 

@@ -78,7 +78,7 @@ def test_a_folder_is_joined_end_to_end(days):
         ({"dataset": "myo-longterm", "select": {"day": ["9"]}}, "There are: 1, 2"),
         ({"dataset": "myo-longterm", "channels": [9]}, "from 1 to 8"),
         ({"pattern": "{label.csv"}, "braces"),
-        ({"rate": 1e6}, "25 to 20000 Hz"),
+        ({"rate": 1e6}, "25 to 25000 Hz"),
         ({"encoding": "hex"}, "unknown encoding"),
     ],
 )

@@ -5,7 +5,7 @@ from emg_core.errors import UserError
 MAX_CHANNELS = 1024
 # Less than a factor of 1000 apart, so that only one unit of a time column can fit.
 MIN_RATE = 25.0
-MAX_RATE = 20_000.0
+MAX_RATE = 25_000.0
 
 
 def check_rate(rate: float, where: str) -> None:
