@@ -44,11 +44,13 @@ def demo(tmp_path_factory):
 
 @pytest.fixture
 def visitor(demo):
-    """Each test starts with the demo's own profile, and the arm enabled."""
+    """Each test starts with the demo's own profile, and the arm enabled and at home."""
     probe = demo.probe
     probe.call("recognizer/load_profile", "emg_teleop_msgs/srv/LoadProfile", path=demo.profile)
     wait_until(lambda: probe.call("arm/enable", "std_srvs/srv/SetBool", data=True).success)
+    wait_until(lambda: probe.call("arm/home").success)
     with Visitor(demo.browser, demo.url) as visitor:
+        demo.states.wait_for_new(lambda state: not state.homing)
         visitor.sees_status("Standing still")
         yield visitor
 
@@ -156,8 +158,7 @@ def test_calibrating_with_names_that_look_like_markup_and_paths(demo, visitor):
     visitor.sees(wearer, ".profiles h2")
     visitor.audit()
     assert visitor.page.locator("main img").count() == 0
-    (saved,) = demo.folder.rglob("*_brief.profile")
-    assert saved.parent.parent == demo.folder / "profiles"
+    (saved,) = demo.folder.glob("profiles/*/*.profile")
 
     demo.probe.call("recognizer/load_profile", "emg_teleop_msgs/srv/LoadProfile", path=demo.profile)
     visitor.press("Use")

@@ -22,7 +22,7 @@ LONGEST_GAP = 0.25
 SECONDS_TO_RECOVER = 2.0
 """The least warning of a take that comes out of turn."""
 LATEST_ONSET = 0.5
-ACTIVE_FACTOR = 1.3
+ACTIVE_FACTOR = 2.0
 """A gesture raises at least one channel this far above rest."""
 FIRST_FULL_SCALE = 8.0
 
