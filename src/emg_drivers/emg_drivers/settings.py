@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from emg_core.recordings.limits import MAX_RATE
 from emg_ros.schema import parameter
 
 USUAL_LABELS = (
@@ -96,7 +97,7 @@ class SourceSettings:
     read_options: str = parameter("", "How to read a recording: the commands' options, as JSON.")
     layout: str = parameter("", "Electrode layout, such as ring:8. Empty is the source's own.")
     rate: float = parameter(
-        0.0, "Samples per second; 0 is the source's own.", low=0.0, high=20000.0
+        0.0, "Samples per second; 0 is the source's own.", low=0.0, high=MAX_RATE
     )
     block_period: float = parameter(
         0.02, "Signal in each message, s. A Myo always sends 0.01.", low=0.001, high=0.05

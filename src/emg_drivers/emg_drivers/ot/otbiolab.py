@@ -8,6 +8,7 @@ import time
 from collections.abc import Sequence
 
 from emg_core.errors import UserError
+from emg_core.recordings.limits import MAX_CHANNELS, MAX_RATE, MIN_RATE
 from emg_drivers.device import LinkError
 from emg_drivers.ot import quattrocento
 from emg_drivers.ot.amplifier import Amplifier, code_of
@@ -27,7 +28,7 @@ RATE_TOLERANCE = 0.12
 
 def decode_config(reply: bytes) -> FrameFormat:
     rate, emg, aux, _ = struct.unpack(">4H", reply)
-    if not (100 <= rate <= 20000 and 1 <= emg <= 1024 and aux <= 64):
+    if not (MIN_RATE <= rate <= MAX_RATE and 1 <= emg <= MAX_CHANNELS and aux <= 64):
         raise LinkError(
             f"OT BioLab gave an impossible set-up ({rate} Hz, {emg} EMG and {aux} AUX channels). "
             "Put it in its visualisation mode"
