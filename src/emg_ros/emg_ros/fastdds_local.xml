@@ -7,6 +7,12 @@
       <defaultUnicastLocatorList>
         <locator><udpv4><address>127.0.0.1</address></udpv4></locator>
       </defaultUnicastLocatorList>
+      <!-- A newcomer may learn of a node only from its next announcement, by default 3 s away. -->
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement><sec>0</sec><nanosec>400000000</nanosec></leaseAnnouncement>
+        </discovery_config>
+      </builtin>
       <sendSocketBufferSize>4194304</sendSocketBufferSize>
       <listenSocketBufferSize>4194304</listenSocketBufferSize>
     </rtps>
