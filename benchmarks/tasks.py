@@ -19,6 +19,7 @@ from emg_arbitration.settings import ArbiterSettings
 from emg_core.profile import Profile
 from emg_core.recording import REST
 from emg_core.speed import SpeedLines
+from emg_core.train_options import TrainOptions
 from emg_core.training import train
 from emg_ros.schema import build_settings
 from emg_teleop.parameter_sources import from_assignment, merged
@@ -66,6 +67,7 @@ def row(task: str, control: str, outcomes: list[Outcome], peer: list[Outcome]) -
     return [
         *(task, control, f"{mean.seconds:.1f}", f"{1000 * mean.miss:.2f}"),
         *(f"{mean.efficiency:.0%}", f"{mean.throughput:.2f}", f"{drops} of {len(outcomes)}"),
+        f"{mean.strokes:.0f}; {mean.moving:.1f} s; {mean.waiting:.1f} s",
         "" if outcomes is peer else f"{ratio:.2f}: {verdict(ratio <= TARGET and not drops)}",
     ]
 
@@ -87,15 +89,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tuning", action="store_true", help="on people who are never scored")
     parser.add_argument("--set", action="append", default=[], metavar="arbiter.NAME=VALUE")
+    parser.add_argument("--tolerance", type=float, default=1.0, help="as for train")
     args = parser.parse_args()
     values = merged(*map(from_assignment, args.set)).get("arbiter", {})
     settings, data = build_settings(ArbiterSettings, values), data_folder()
     groups = {"myo-armband": myo_people(data, tuning=args.tuning)}
     if not args.tuning:
         groups["contraction-intensity"] = graded_people(data)
-    trained = {name: [(p, train(p.training)) for p in people] for name, people in groups.items()}
+    options = TrainOptions(tolerance=args.tolerance)
+    trained = {
+        name: [(person, train(person.training, options)) for person in people]
+        for name, people in groups.items()
+    }
     print("Simulated operator and arm; real EMG.\n")
-    columns = (*COLUMNS, "Drops", f"Time over the joystick's (target {TARGET})")
+    columns = (
+        *COLUMNS,
+        "Drops",
+        "Strokes; moving; waiting",
+        f"Time over the joystick's (target {TARGET})",
+    )
     print_table(columns, rows(trained, settings))
 
     holds = [hold_cube(profile, person.efforts[2]) for person, profile in trained["myo-armband"]]

@@ -60,7 +60,9 @@ class Operator:
     def start_trial(self) -> None:
         self.robot = Robot()
         self.watch: Callable[[], None] = lambda: None
-        self.path = 0.0
+        self.path = self.moving = self.waiting = 0.0
+        """Metres, seconds in motion, and seconds in which the operator asked and nothing moved."""
+        self.stroke_count = 0
         self._sights = deque([self.robot.state], maxlen=round(REACTION / TICK))
         self._strokes: dict[int, Stroke] = {}
         self.pause(1.0)
@@ -101,6 +103,7 @@ class Operator:
         self.pause(BETWEEN_STROKES)
 
     def _stroke(self, axis: int, goal: float, tolerance: float) -> None:
+        self.stroke_count += 1
         goal += self._random.normal(0, SIGHT_ERROR)
         habit, top = self._habits[axis], TOP_SPEEDS[axis]
         start, began = self.seen[axis], self.now
@@ -143,7 +146,12 @@ class Operator:
     def _act(self, wish: Wish) -> None:
         self.now += TICK
         before = self.robot.position
-        self.robot.step(self._control.step(wish, self.now), self.now)
+        intent = self._control.step(wish, self.now)
+        self.robot.step(intent, self.now)
+        if any(intent.twist) or intent.gripper:
+            self.moving += TICK
+        elif wish.amount:
+            self.waiting += TICK
         self.path += math.dist(before, self.robot.position)
         self._sights.append(self.robot.state)
         self.watch()

@@ -17,7 +17,10 @@ class Outcome(NamedTuple):
     """Straight lines between the targets, over the path taken."""
     throughput: float
     """Fitts: log2(distance / width + 1) bits for each target, per second."""
-    drops: int = 0
+    drops: int
+    strokes: int
+    moving: float
+    waiting: float
 
 
 class Target(NamedTuple):
@@ -73,6 +76,9 @@ class Score:
             self._straight / (self._operator.path - self._path),
             statistics.mean(self._rates),
             drops,
+            self._operator.stroke_count,
+            self._operator.moving,
+            self._operator.waiting,
         )
 
 

@@ -52,7 +52,7 @@ def test_the_arm_moves_until_ctrl_c(probe, tmp_path, name):
 
 
 def test_a_replay_ends_by_itself(domain, tmp_path):
-    write_bag(training_recording(repetitions=1, seconds=0.6), tmp_path / "in")
+    write_bag(training_recording(labels=["wrist_flexion"], repetitions=1), tmp_path / "in")
     arguments = {"bag": tmp_path / "in", "profile": synthetic_profile(tmp_path), "mapping": "modes"}
     subprocess.run(launch("replay", record=tmp_path / "out", **arguments), check=True, timeout=90)
     assert any(speeds(tmp_path / "out"))
