@@ -43,6 +43,12 @@ class Examples:
     same_scale: bool
     """The features share one unit, so that their variances can be compared."""
 
+    @property
+    def made_once(self) -> bool:
+        """No gesture has a second repetition."""
+        gestures = range(1, self.classes.max() + 1)
+        return all(np.ptp(self.repetitions[self.classes == each]) == 0 for each in gestures)
+
     def where(self, chosen: np.ndarray) -> "Examples":
         return replace(
             self,

@@ -8,7 +8,7 @@ import numpy as np
 from emg_core.arrays import TINY, Features, Floats, Integers
 from emg_core.classifiers.gaussians import Gaussians
 from emg_core.examples import Examples
-from emg_core.folds import Fold, repetition_ranks
+from emg_core.folds import Fold
 from emg_core.pipeline import RELEASE_SECONDS
 
 UNFAMILIAR = "unlike the trained gesture"
@@ -155,8 +155,8 @@ def fit_gate(
     model, classes = Gaussians.fit(summaries), summaries.classes
     picked = _spread(np.flatnonzero(classes > 0))
     own = model.distances(summaries.features[picked])[np.arange(len(picked)), classes[picked]]
-    least = float(np.median(own)) ** (1 - rules.rivalry) * summaries.leeway.doubt
-    if not repetition_ranks(classes, summaries.repetitions)[classes > 0].any():
+    least = summaries.leeway.doubt * float(np.median(own)) ** (1 - rules.rivalry)
+    if summaries.made_once:
         least *= SINGLE_REPETITION_MARGIN
     doubts = [
         each

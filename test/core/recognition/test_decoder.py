@@ -42,12 +42,12 @@ def test_a_gesture_starts_soon_holds_steadily_and_stops_before_the_classifier_no
     assert (first.raw_label, first.rejection, first.speed) == (gesture, RELEASED, 0)
 
 
-@pytest.mark.parametrize("pause", [0.12, 0.15, 0.18])
+@pytest.mark.parametrize("pause", [0.1, 0.15])
 @pytest.mark.parametrize(("first", "second"), list(itertools.permutations(FEW, 2)))
 def test_the_next_gesture_never_sets_the_last_one_going_again(first, second, pause):
-    trained = profile()
-    samples = perform(trained, (first, 1, 1.0), ("rest", pause), (second, 1, 0.4))
-    decisions = during(trained, decide(trained, samples), 0.5, 3)
+    trained = profile(tolerance=3)  # so that distance alone would not prevent it
+    samples = perform(trained, (first, 0.6), ("rest", pause), (second, 0.7))
+    decisions = during(trained, decide(trained, samples), 0.45, 2)
     turns = [label for label, _ in itertools.groupby(each.label for each in decisions)]
     assert turns == [first, "rest", second]
 

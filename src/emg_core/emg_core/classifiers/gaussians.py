@@ -18,6 +18,8 @@ OWN_SHARE = 0.5
 SHRINKAGE = 0.2
 RIDGE = 0.4
 REST_SPREAD = 0.2
+SINGLE_REPETITION_LEEWAY = 0.5
+"""One repetition shows rest too narrow, and widened gestures would take much of it."""
 NEW_COVARIANCE = 0.5
 MAX_OWN_VALUES = 1 << 21
 """If a matrix for each class would be larger than this in all, the classes share one."""
@@ -36,8 +38,9 @@ class Gaussians(Classifier):
     def fit(cls, examples: Examples) -> Self:
         means, shifts, pooled = examples.means(), examples.shifts(), examples.pooled_covariance()
         slips = shifts[[Change.ROW_ON, Change.ROW_BACK]]
-        efforts = examples.leeway.effort * shifts[[Change.WEAKER, Change.STRONGER]]
-        drifts = list(np.concatenate([efforts, examples.leeway.slip * slips]).swapaxes(0, 1))
+        efforts, leeway = shifts[[Change.WEAKER, Change.STRONGER]], examples.leeway
+        moves = np.concatenate([leeway.effort * efforts, leeway.slip * slips]).swapaxes(0, 1)
+        drifts = list(moves * (SINGLE_REPETITION_LEEWAY if examples.made_once else 1.0))
         # A resting hand is never quite still: it may show a trace of any gesture.
         traces = (means + shifts[Change.FAINT])[1:] - means[0]
         drifts[0] = REST_SPREAD * traces / np.sqrt(len(traces))
