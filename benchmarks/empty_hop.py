@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 
 from emg_ros import topics
 from emg_ros.convert import to_stamp
-from emg_ros.main import make_executor
+from emg_ros.main import make_executor, spin
 from emg_ros.process import end_with_parent
 from emg_ros.qos import PROFILES
 
@@ -30,7 +30,7 @@ def relay(place: int, executor_name: str) -> None:
     node.create_subscription(before.message_type, before.name, on_message, PROFILES[before.qos])
     executor = make_executor() if executor_name == "events" else SingleThreadedExecutor()
     executor.add_node(node)
-    executor.spin()
+    spin(executor, rclpy.Future())
 
 
 if __name__ == "__main__":

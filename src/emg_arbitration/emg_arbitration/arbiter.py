@@ -99,6 +99,11 @@ class Arbiter:
         self._hold.seconds = 0.0
         return intent or Intent(reason="at rest", neutral=self.gesture.label == REST)
 
+    def longest_silence(self, now: float) -> float:
+        """Of the inputs that have been heard at all."""
+        heard = (self._gesture_watch.arrived, self._imu_watch.arrived)
+        return max((now - arrived for arrived in heard if arrived is not None), default=0.0)
+
     def _forearm_is_away(self) -> bool:
         used = (angle in self.mapping.forearm for angle in FOREARM_ANGLES)
         deflected = any(u and d for u, d in zip(used, self.forearm.deflections, strict=True))

@@ -19,9 +19,9 @@ from emg_ros.convert import to_seconds, to_stamp
 from emg_ros.main import run_node
 from emg_ros.node import ERROR, OK, WARN, Health, TeleopNode
 
-TICK = 0.02
+CLOSE_WATCH = 0.01
 REPEAT_COMMAND_AFTER = 0.035
-REPEAT_STATE_AFTER = 0.095
+REPEAT_STATE_AFTER, REPEAT_SAME_STATE_AFTER = 0.095, 0.2
 TRIGGER = "std_srvs/srv/Trigger"
 
 
@@ -54,7 +54,10 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         self.serve(
             "teleop/lock", "std_srvs/srv/SetBool", "Lock or unlock the wearer's input.", self._lock
         )
-        self.every(TICK, self._decide)
+        # Inputs set the pace. Waking is costly, so the quick timer runs only once one is overdue.
+        self._close_watch = self.every(CLOSE_WATCH, self._decide)
+        self._close_watch.cancel()
+        self.every(min(self.settings.timeout / 3, 0.05), self._watch)
 
     def health(self) -> Health:
         intent, arbiter = self._intent, self._arbiter
@@ -121,6 +124,15 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         response.success, response.message = True, "locked" if request.data else "unlocked"
         return response
 
+    def _watch(self) -> None:
+        now = time.monotonic()
+        overdue = self._arbiter.longest_silence(now) > 0.6 * self.settings.timeout
+        self._act(self._arbiter.decide(now), now)
+        if overdue and self._intent.live:
+            self._close_watch.reset()
+        else:
+            self._close_watch.cancel()
+
     def _decide(self) -> None:
         now = time.monotonic()
         self._act(self._arbiter.decide(now), now)
@@ -155,7 +167,9 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         intent, arbiter = self._intent, self._arbiter
         simulated = arbiter.gesture.simulated
         key = (arbiter.mode, intent.control, intent.reason, intent.neutral, intent.live, simulated)
-        if key == self._state_key and now - self._state_at < REPEAT_STATE_AFTER:
+        varies = arbiter.mapping.forearm or intent.hold_progress
+        pause = REPEAT_STATE_AFTER if varies else REPEAT_SAME_STATE_AFTER
+        if key == self._state_key and now - self._state_at < pause:
             return
         self._state_key, self._state_at = key, now
         state = ArbiterState(

@@ -9,8 +9,9 @@ from typing import Any, NoReturn
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 
-from emg_ros.node import HOUSEKEEPING_PERIOD, TeleopNode
+from emg_ros.node import TeleopNode
 from emg_ros.process import apply_default_environment, end_with_parent
 from emg_ros.schema import ParameterError
 
@@ -29,6 +30,15 @@ def make_executor() -> Any:
     return EventsExecutor()
 
 
+def spin(executor: Any, until: Future) -> None:
+    """In long stretches, since each call goes through all of the node's entities again.
+
+    With no timeout at all, the events executor of rclpy 7.1.6 runs no callback.
+    """
+    while not until.done():
+        executor.spin_until_future_complete(until, timeout_sec=10.0)
+
+
 def run_node(make_node: Callable[[], TeleopNode[Any]], *refusals: type[Exception]) -> NoReturn:
     """Spin until a signal or `finish`. Errors of the `refusals` types print as one message."""
     apply_default_environment()
@@ -38,9 +48,10 @@ def run_node(make_node: Callable[[], TeleopNode[Any]], *refusals: type[Exception
         signal.signal(number, lambda received, _: signalled.append(received))
     end_with_parent()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    refusals = (ParameterError, *refusals)
     try:
         exit_code = _spin(make_node(), signalled)
-    except (ParameterError, *refusals) as error:
+    except refusals as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
         exit_code = REFUSED
     finally:
@@ -53,8 +64,11 @@ def _spin(node: TeleopNode[Any], signalled: list[int]) -> int:
     try:
         executor.add_node(node)
         gc.freeze()  # a full collection over everything imported would pause the loop for 30 ms
-        while not signalled and node.exit_code is None:
-            executor.spin_once(timeout_sec=HOUSEKEEPING_PERIOD)
+        for number in ENDING_SIGNALS:
+            signal.signal(number, lambda *_: node.finish())
+        if signalled:
+            node.finish()
+        spin(executor, node.finished)
     finally:
         node.close()
         executor.shutdown()

@@ -10,6 +10,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.subscription import Subscription
+from rclpy.task import Future
 from rclpy.timer import Timer
 from std_msgs.msg import String
 
@@ -22,7 +23,8 @@ from emg_ros.topics import Topic
 S = TypeVar("S")
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
-HOUSEKEEPING_PERIOD = 0.1
+ROLL_CALL_PERIOD = 0.05
+HOUSEKEEPING_PERIOD = 0.25
 DIAGNOSTICS_PERIOD = 1.0
 
 
@@ -41,15 +43,16 @@ class TeleopNode(Node, Generic[S]):
         super().__init__(name, **options)
         self.settings = declare_settings(self, settings_type)
         self.exit_code: int | None = None
+        self.finished = Future()
         self.interface: list[tuple[str, str, str, str]] = []
         """Role, name, type and description of everything offered or used, for the manual."""
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._awaited: list[Subscription] = []
-        self._announced = False
         self._reported: tuple[bytes, str] = (OK, "")
         self._reported_at = -DIAGNOSTICS_PERIOD
         self._diagnostics = self.advertise(topics.DIAGNOSTICS)
         self._ready = self.advertise(topics.READY)
+        self._roll_call = self.every(ROLL_CALL_PERIOD, self._announce_if_ready)
         self.every(HOUSEKEEPING_PERIOD, self._housekeeping)
 
     def health(self) -> Health:
@@ -63,7 +66,7 @@ class TeleopNode(Node, Generic[S]):
         return all(subscription.get_publisher_count() for subscription in self._awaited)
 
     def finish(self, exit_code: int = 0) -> None:
-        """End the process. Safe from any thread and from a signal handler."""
+        """End the process at its next timer. Safe from any thread and from a signal handler."""
         if self.exit_code is None:
             self.exit_code = exit_code
 
@@ -90,7 +93,14 @@ class TeleopNode(Node, Generic[S]):
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer that neither a clock step nor simulated time can hold up."""
-        return self.create_timer(period, callback, clock=self._steady_clock)
+
+        def tick() -> None:
+            if self.exit_code is None:
+                callback()
+            elif not self.finished.done():
+                self.finished.set_result(None)
+
+        return self.create_timer(period, tick, clock=self._steady_clock)
 
     def when_ready(self, names: Iterable[str], callback: Callable[[], None]) -> None:
         """Call back once, when all the named nodes have announced that they are connected."""
@@ -106,10 +116,12 @@ class TeleopNode(Node, Generic[S]):
         if not missing:
             callback()
 
-    def _housekeeping(self) -> None:
-        if not self._announced and self.is_ready():
-            self._announced = True
+    def _announce_if_ready(self) -> None:
+        if self.is_ready():
+            self._roll_call.cancel()
             self._ready.publish(String(data=self.get_name()))
+
+    def _housekeeping(self) -> None:
         health, now = self.health(), time.monotonic()
         changed = (health.level, health.message) != self._reported
         if changed and health.level != OK:

@@ -69,7 +69,7 @@ class Parameter:
             return value
         raise ParameterError(f"parameter {self.name} must be {wanted}, not {value!r}.")
 
-    def _in_range(self, value: float) -> bool:
+    def _in_range(self, value: Any) -> bool:
         low = -math.inf if self.low is None else self.low
         high = math.inf if self.high is None else self.high
         return low <= value <= high

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from emg_core.errors import UserError
@@ -18,6 +17,8 @@ from emg_drivers.synthetic.script import MODERATE
 FULL_AMPLITUDE = 40.0
 ACTIVATION_TIME = 0.025
 CENTRE_FREQUENCY = 130.0
+SETTLED = 1e-6
+CARRIER_BATCH = 512
 
 # Where the muscles of the usual gestures lie, from 0 to 1 round the limb and along it.
 SITES = {
@@ -62,6 +63,7 @@ class SyntheticMuscles:
         taps = np.sin(math.tau * (np.arange(length) + 0.5) / length)
         self._taps = (taps / np.linalg.norm(taps)).astype(np.float32)
         self._history = self._white(length - 1)
+        self._ahead = self._history[:0]
         self._activity = np.zeros(self.channels)
         self._patterns = {REST: np.zeros(self.channels)}
 
@@ -69,13 +71,24 @@ class SyntheticMuscles:
         if gesture not in self._patterns:
             self._patterns[gesture] = activity_pattern(gesture, self._layout)
         wanted = FULL_AMPLITUDE * effort * self._patterns[gesture]
-        decay = np.exp(-np.arange(1, count + 1) / (ACTIVATION_TIME * self.rate))
-        activity = wanted + decay[:, None] * (self._activity - wanted)
-        self._activity = activity[-1]
-        white = np.concatenate([self._history, self._white(count)])
-        self._history = white[count:]
-        carrier = sliding_window_view(white, len(self._taps), axis=0) @ self._taps
-        return (carrier * np.hypot(activity, self._noise)).astype(np.float32)
+        if np.abs(self._activity - wanted).max() < SETTLED:
+            activity = self._activity = wanted
+        else:
+            decay = np.exp(-np.arange(1, count + 1) / (ACTIVATION_TIME * self.rate))
+            activity = wanted + decay[:, None] * (self._activity - wanted)
+            self._activity = activity[-1]
+        return self._carrier(count) * np.sqrt(activity**2 + self._noise**2).astype(np.float32)
+
+    def _carrier(self, count: int) -> Samples:
+        """Made well ahead, as a few large calls cost far less than many small ones."""
+        if len(self._ahead) < count:
+            fresh = max(count, CARRIER_BATCH)
+            white = np.concatenate([self._history, self._white(fresh)])
+            self._history = white[fresh:]
+            shaped = sum(tap * white[at : at + fresh] for at, tap in enumerate(self._taps))
+            self._ahead = np.concatenate([self._ahead, shaped])
+        carrier, self._ahead = self._ahead[:count], self._ahead[count:]
+        return carrier
 
     def _white(self, count: int) -> Samples:
         return self._random.standard_normal((count, self.channels), dtype=np.float32)
