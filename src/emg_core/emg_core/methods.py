@@ -9,6 +9,8 @@ DEFAULT = "default"
 WIDE_BAND = (20.0, 450.0)
 NOUGAROU_BAND = (30.0, 450.0)
 MAX_COVARIANCE_CHANNELS = 16
+MAX_MAP_CHANNELS = 500
+"""With five features for each channel, more would pass the limit on features."""
 
 RIVELA_WINDOWS = (
     (0.5, 0.25),
@@ -56,7 +58,7 @@ METHODS: dict[str, Method] = {
 def default_method(layout: Layout) -> str:
     if layout.channels <= MAX_COVARIANCE_CHANNELS:
         return "covariance"
-    return "maps" if layout.is_array else "amplitudes"
+    return "maps" if layout.is_array and layout.channels <= MAX_MAP_CHANNELS else "amplitudes"
 
 
 def suits(method: Method, layout: Layout) -> bool:

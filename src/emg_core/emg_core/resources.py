@@ -12,7 +12,7 @@ def config_folder() -> Path:
     clone = here.parents[3]
     if (clone / "colcon.meta").exists():
         return clone / "config"
-    prefixes = [
+    prefixes: list[str | Path] = [
         *filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)),
         sysconfig.get_path("data"),
         *here.parents,

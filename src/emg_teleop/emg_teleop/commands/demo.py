@@ -11,8 +11,9 @@ from emg_core.recordings.datasets import MYO_LAYOUT, MYO_RATE
 from emg_teleop.commands import run as teleoperation
 
 if TYPE_CHECKING:
-    from emg_teleop.graph import Graph
+    from emg_teleop.graph import Graph, Parameters
 
+PARAMETERS: "Parameters" = {"controller": {"auto_enable": "always"}, "console": {"steering": True}}
 USUAL_PORT = 8080
 AMPLIFIER_RATE = 2048.0
 
@@ -33,8 +34,7 @@ def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
     args.profile_folder = args.profile_folder or scratch
     if args.console is None and not args.headless:
         args.console = USUAL_PORT if _is_free(USUAL_PORT) else 0
-    defaults = {"controller": {"auto_enable": "always"}, "console": {"steering": True}}
-    return teleoperation.graph_for(args, scratch, defaults)
+    return teleoperation.graph_for(args, scratch, PARAMETERS)
 
 
 def run(args: argparse.Namespace) -> int:
