@@ -2,18 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from emg_core.recording import REST
+from emg_core.recordings.labels import USUAL_GESTURES
 from emg_core.recordings.limits import MAX_RATE
 from emg_ros.schema import parameter
 
-USUAL_LABELS = (
-    "rest",
-    "hand_close",
-    "hand_open",
-    "wrist_flexion",
-    "wrist_extension",
-    "radial_deviation",
-    "ulnar_deviation",
-)
+USUAL_LABELS = (REST, *USUAL_GESTURES)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from emg_core.recording import REST, Segment
 
 LEVELS = ("moderate", "maximum")
 FORMULA_STARTS = ("=", "+", "-", "@")
-_USUAL_GESTURES = (
+USUAL_GESTURES = (
     "hand_close",
     "hand_open",
     "wrist_flexion",
@@ -19,7 +19,7 @@ _USUAL_GESTURES = (
     "radial_deviation",
     "ulnar_deviation",
 )
-_RUN_TOGETHER = {name.replace("_", ""): name for name in _USUAL_GESTURES}
+_RUN_TOGETHER = {name.replace("_", ""): name for name in USUAL_GESTURES}
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 
 
