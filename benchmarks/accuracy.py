@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 from statistics import fmean
 
 import numpy as np
@@ -33,9 +33,14 @@ CNN_TARGET, FORCE_TARGET = 97.0, 0.85
 MOTION_TARGETS = dict(zip(MOTION_FIGURES, (95.0, 0.3, 0.1, 5.0), strict=True))
 
 
-def profile_for(case: Case, method: str) -> Profile:
-    profile = train(case.training, TrainOptions(method=method))
+def profile_for(case: Case, method: str, gestures: Sequence[str] = ()) -> Profile:
+    profile = train(case.training, TrainOptions(method=method, gestures=tuple(gestures)))
     return adapt(profile, case.adapting) if case.adapting else profile
+
+
+def profiles_lacking_a_gesture(case: Case, method: str = "default") -> list[Profile]:
+    gestures = sorted({part.label for each in case.training for part in each.segments} - {REST})
+    return [profile_for(case, method, kept) for kept in combinations(gestures, len(gestures) - 1)]
 
 
 def streamed(protocol: Protocol, peer: Peer) -> Iterator[Row]:
@@ -114,11 +119,7 @@ def rejection(peer: Peer) -> Iterator[Row]:
     """Each gesture in turn is left out of each person's training."""
     ours, theirs = [], []
     for case in protocols.armband():
-        gestures = sorted({each.segments[0].label for each in case.training} - {REST})
-        profiles = [
-            train(case.training, TrainOptions(gestures=tuple(set(gestures) - {left_out})))
-            for left_out in gestures
-        ]
+        profiles = profiles_lacking_a_gesture(case)
         ours += [evaluate(profile, case.test).motion for profile in profiles]
         label_sets = [profile.labels for profile in profiles]
         counts = peer_confusions(peer, "LS4", profiles[0].pipeline, case, label_sets)
@@ -129,6 +130,19 @@ def rejection(peer: Peer) -> Iterator[Row]:
         met = verdict(mine >= target if at_least else mine <= target)
         bound = f"{'≥' if at_least else '≤'} {target:g}"
         yield f"one left out: {MOTION_FIGURES[key]}", f"{mine:.2f}", f"{other:.2f}", bound, met, ""
+
+
+def untrained(peer: Peer) -> Iterator[Row]:
+    """The same on the array, for which there are no targets."""
+    for title, cases in protocols.ARRAY_CASES.items():
+        runs = [
+            evaluate(profile, case.test).motion
+            for case in cases()
+            for profile in profiles_lacking_a_gesture(case)
+        ]
+        for key, figure in MOTION_FIGURES.items():
+            mean = fmean(100 * (run[key] or 0) for run in runs)
+            yield f"{title}, one left out: {figure}", f"{mean:.2f}", "", "", "", ""
 
 
 def speed(peer: Peer) -> Iterator[Row]:
@@ -186,7 +200,7 @@ def methods() -> None:
 
 PARTS: dict[str, Callable[[Peer], Iterator[Row]]] = {
     **{name: partial(streamed, protocol) for name, protocol in PROTOCOLS.items()},
-    **{part.__name__: part for part in (cnn, rejection, speed, force)},
+    **{part.__name__: part for part in (cnn, rejection, untrained, speed, force)},
 }
 
 

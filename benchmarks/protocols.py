@@ -66,6 +66,11 @@ def _flexemg(person: Path, session: str, **options: Any) -> list[Recording]:
     return read("flexemg", person.with_name(person.name.replace("1Train", session)), **options)
 
 
+def same_session() -> Iterator[Case]:
+    for person in people("flexemg", "*-Session1Train"):
+        yield Case(_flexemg(person, "1Train"), _flexemg(person, "1Test"))
+
+
 def next_session() -> Iterator[Case]:
     for person in people("flexemg", "*-Session1Train"):
         yield Case(_flexemg(person, "1Train"), _flexemg(person, "2Test"))
@@ -76,6 +81,12 @@ def array_moved() -> Iterator[Case]:
         adapting = _flexemg(person, "3Train", repetitions=[1])
         yield Case(_flexemg(person, "1Train"), _flexemg(person, "3Test"), adapting)
 
+
+ARRAY_CASES = {
+    "flexemg, same session": same_session,
+    "flexemg, next session": next_session,
+    "flexemg moved, then `adapt`": array_moved,
+}
 
 TESTED_EFFORTS = ("20P", "40P", "50P", "60P", "80P")
 

@@ -19,7 +19,9 @@ REST_WINDOWS = 16
 # harmless change looks beside their noise. An array's rows also lie much closer together.
 SLOW_SENSOR = Leeway(effort=0.5, slip=0.04, doubt=1.0)
 FAST_SENSOR = Leeway(effort=1.0, slip=0.04, doubt=1.4)
-ARRAY = Leeway(effort=1.0, slip=0.25, doubt=2.2)
+# Within minutes, each of its hundreds of features drifts a little. Counted in full, that adds up
+# to the distance of another gesture.
+ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15)
 
 
 def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examples:

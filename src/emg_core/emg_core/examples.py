@@ -27,6 +27,8 @@ class Leeway(NamedTuple):
     """Standard deviation, in rows."""
     doubt: float
     """Factor on the rejection limit."""
+    stray: float = 1.0
+    """See `Rules.stray`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,7 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     classifier = data.kind.fit(examples)
     folds, _ = make_folds(examples, data.windows.overlap)
     summaries = examples.transformed(classifier.summary)
-    rules = Rules(tolerance=data.options.tolerance)
+    rules = Rules(tolerance=data.options.tolerance, stray=examples.leeway.stray)
     efforts, step = data.latest_efforts[chosen], data.windows.seconds_apart
     return classifier, fit_gate(summaries, folds, efforts, step, rules)
 

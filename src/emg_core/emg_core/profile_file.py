@@ -30,6 +30,8 @@ from emg_core.speed import SpeedLines
 FORMAT = "emg-teleop profile"
 VERSION = 1
 MANIFEST = "manifest.json"
+IMPLIED_RULES = {"stray": 1.0}
+"""What a manifest means by leaving them out."""
 MAX_BYTES = 128 << 20
 MAX_MANIFEST_BYTES = 1 << 20
 MAX_ENTRIES = 100
@@ -80,6 +82,7 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
 
 def _manifest(profile: Profile) -> dict[str, Any]:
     pipeline, gate = profile.pipeline, profile.gate
+    rules = dict(pair for pair in asdict(gate.rules).items() if pair not in IMPLIED_RULES.items())
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -96,7 +99,7 @@ def _manifest(profile: Profile) -> dict[str, Any]:
         "classifier": classifier_name(profile.classifier),
         "noise": pipeline.noise,
         "level": pipeline.level,
-        "rejection": {"limit": gate.limit, "widening": gate.widening, **asdict(gate.rules)},
+        "rejection": {"limit": gate.limit, "widening": gate.widening, **rules},
         "dropped_channels": [channel + 1 for channel in pipeline.dropped],
         "bad_channels": {channel + 1: why for channel, why in profile.bad_channels.items()},
         "shift": pipeline.shift,
@@ -240,7 +243,7 @@ def _pipeline(manifest: dict[str, Any], sections: Floats) -> Pipeline:
 
 
 def _gate(stored: dict[str, Any], model: Gaussians, release: Floats) -> Gate:
-    numbers = {name: float(value) for name, value in stored.items()}
+    numbers = {name: float(value) for name, value in (IMPLIED_RULES | stored).items()}
     _require(all(0 < value < 1e30 for value in numbers.values()), "a limit is out of range")
     rules = Rules(*(numbers[each.name] for each in fields(Rules)))
     sane = all(1e-3 <= value <= 1e3 for value in asdict(rules).values()) and rules.rivalry <= 1
@@ -274,7 +277,7 @@ def _check_parts_agree(profile: Profile) -> None:
     trial = np.sin(np.arange(pipeline.window * positions, dtype=np.float32) ** 2)
     features = pipeline.extract(trial.reshape(1, pipeline.window, positions))
     _require(profile.classifier.scores(features).shape == (1, count), "the classifier is malformed")
-    distances = gate.model.distances(profile.classifier.summary(features))
+    distances = gate.metric.distances(profile.classifier.summary(features))
     _require(distances.shape == (1, count), "the rejection gate is malformed")
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from emg_core.arrays import TINY, Features, Floats, Integers
-from emg_core.classifiers.gaussians import Gaussians
+from emg_core.classifiers.gaussians import Gaussians, Metric
 from emg_core.examples import Examples
 from emg_core.folds import Fold
 from emg_core.pipeline import RELEASE_SECONDS
@@ -49,6 +50,8 @@ class Rules:
     """A fall to this share of the average effort counts as letting go."""
     steadying: float = 0.2
     """Seconds over which the effort is averaged for the speed. It has no part in stopping."""
+    stray: float = 1.0
+    """Weight, in a distance, of the directions in which the gestures do not differ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,10 @@ class Gate:
     rules: Rules
     widening: float = 1.0
     """Factor on the limit after adapting, as the model knows the new position less well."""
+
+    @cached_property
+    def metric(self) -> Metric:
+        return self.model.metric.discounting(self.rules.stray)
 
 
 def doubt(distances: list[float], gesture: int, rules: Rules) -> float:
@@ -80,7 +87,7 @@ class Judge:
     """
 
     def __init__(self, gate: Gate, window: float, step: float) -> None:
-        self._gate, self._step = gate, step
+        self._gate, self._metric, self._step = gate, gate.metric, step
         self._needed = 1 + int(gate.rules.confirmation / step + 0.01)
         self._limit = gate.limit * gate.widening * gate.rules.tolerance
         self._stale_windows = round((window - RELEASE_SECONDS) / step)
@@ -117,7 +124,7 @@ class Judge:
         if self._is_released(effort):
             self._passed = 0
             return RELEASED
-        distances = self._gate.model.distances(pair).tolist()
+        distances = self._metric.distances(pair).tolist()
         now, average = (doubt(each, gesture, rules) / self._limit for each in distances)
         if not (min(now, average) <= self._leeway(effort) and now <= rules.outlier):
             self._passed = 0
@@ -154,7 +161,8 @@ def fit_gate(
     """The limit is wider for a wearer whose repetitions differ much from each other."""
     model, classes = Gaussians.fit(summaries), summaries.classes
     picked = _spread(np.flatnonzero(classes > 0))
-    own = model.distances(summaries.features[picked])[np.arange(len(picked)), classes[picked]]
+    distances = model.metric.discounting(rules.stray).distances(summaries.features[picked])
+    own = distances[np.arange(len(picked)), classes[picked]]
     least = summaries.leeway.doubt * float(np.median(own)) ** (1 - rules.rivalry)
     if summaries.made_once:
         least *= SINGLE_REPETITION_MARGIN
@@ -183,8 +191,9 @@ def _doubts(model: Gaussians, summaries: Examples, step: float, rules: Rules) ->
     if not len(picked):
         return []
     averages = np.array(list(_averages(summaries, step, rules)))[picked]
-    pairs = zip(model.distances(averages).tolist(), summaries.classes[picked].tolist(), strict=True)
-    return [doubt(distances, gesture, rules) for distances, gesture in pairs]
+    distances = model.metric.discounting(rules.stray).distances(averages)
+    pairs = zip(distances.tolist(), summaries.classes[picked].tolist(), strict=True)
+    return [doubt(each, gesture, rules) for each, gesture in pairs]
 
 
 def _spread(indexes: Integers) -> Integers:

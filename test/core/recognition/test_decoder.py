@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from emg_core.classifiers.gaussians import Metric
 from emg_core.decoder import Decoder
 from emg_core.pipeline import RELEASE_SECONDS
 from emg_core.rejection import RELEASED, UNCONFIRMED, UNFAMILIAR, Judge, doubt
@@ -50,6 +51,13 @@ def test_the_next_gesture_never_sets_the_last_one_going_again(first, second, pau
     decisions = during(trained, decide(trained, samples), 0.45, 2)
     turns = [label for label, _ in itertools.groupby(each.label for each in decisions)]
     assert turns == [first, "rest", second]
+
+
+@pytest.mark.parametrize("matrices", [1, 2])
+def test_only_directions_in_which_the_gestures_do_not_differ_are_discounted(matrices):
+    means, whitening = np.array([[0.0, 0, 0], [4, 0, 0]]), np.diag([0.5, 1, 2]).astype(np.float32)
+    metric = Metric(means, np.array([whitening] * matrices)).discounting(0.25)
+    assert metric.distances(np.array([[6.0, 2, 1]]))[0] == pytest.approx([9 + 8 / 4, 1 + 8 / 4])
 
 
 def test_a_doubtful_gesture_that_has_started_keeps_its_leeway_for_a_while():

@@ -39,4 +39,6 @@ def test_a_turned_array_is_restored(data):
 
     new = adapt(train(session("1Train", 1, 2), TrainOptions("sp2")), session("3Train", 1))
     assert new.pipeline.shift in (4, 5)
-    assert evaluate(new, session("3Test", 1)).scores.accuracy > 0.97
+    result = evaluate(new, session("3Test", 1))
+    assert result.scores.accuracy > 0.97
+    assert result.motion["honoured"] > 0.5

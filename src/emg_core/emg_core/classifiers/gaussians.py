@@ -3,6 +3,7 @@
 It is the default classifier, and the rejection gate measures its distances with it.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -24,6 +25,36 @@ NEW_COVARIANCE = 0.5
 MAX_OWN_VALUES = 1 << 21
 """If a matrix for each class would be larger than this in all, the classes share one."""
 BATCH = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Metric:
+    means: Floats
+    whitening: Floats
+    """Shape (classes or 1, features, features)."""
+
+    def distances(self, features: Features) -> Floats:
+        """Squared Mahalanobis distances, shape (windows, classes)."""
+        if len(features) > BATCH:
+            starts = range(0, len(features), BATCH)
+            return np.concatenate([self.distances(features[at : at + BATCH]) for at in starts])
+        offsets = (features - self.means[:, None]).astype(np.float32)
+        if len(self.whitening) == 1:
+            # One product reads the large shared matrix once, and not once for each class.
+            flat = offsets.reshape(-1, offsets.shape[2]) @ self.whitening[0]
+            whitened = flat.reshape(offsets.shape)
+        else:
+            whitened = offsets @ self.whitening
+        return np.square(whitened, dtype=np.float64).sum(axis=2).T
+
+    def discounting(self, weight: float) -> "Metric":
+        """Directions in which no two means differ count only by `weight` in the distances."""
+        if weight == 1:
+            return self
+        apart = (self.means[1:] - self.means[0]) @ self.whitening
+        basis = np.linalg.qr(apart.swapaxes(1, 2))[0].astype(np.float32)
+        along, root = self.whitening @ basis @ basis.swapaxes(1, 2), math.sqrt(weight)
+        return Metric(self.means, root * self.whitening + (1 - root) * along)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,27 +107,18 @@ class Gaussians(Classifier):
         )
 
     @cached_property
-    def _whitening(self) -> Floats:
+    def metric(self) -> Metric:
         lower = np.linalg.cholesky(self.covariances.astype(np.float64))
-        return np.ascontiguousarray(np.linalg.inv(lower).swapaxes(1, 2), dtype=np.float32)
+        whitening = np.linalg.inv(lower).swapaxes(1, 2)
+        return Metric(self.means, np.ascontiguousarray(whitening, dtype=np.float32))
 
     @cached_property
     def _log_determinants(self) -> Floats:
-        return -2 * np.log(np.einsum("kii->ki", self._whitening), dtype=np.float64).sum(axis=1)
+        diagonals = np.einsum("kii->ki", self.metric.whitening)
+        return -2 * np.log(diagonals, dtype=np.float64).sum(axis=1)
 
     def distances(self, features: Features) -> Floats:
-        """Squared Mahalanobis distances, shape (windows, classes)."""
-        if len(features) > BATCH:
-            starts = range(0, len(features), BATCH)
-            return np.concatenate([self.distances(features[at : at + BATCH]) for at in starts])
-        offsets = (features - self.means[:, None]).astype(np.float32)
-        if len(self._whitening) == 1:
-            # One product reads the large shared matrix once, and not once for each class.
-            flat = offsets.reshape(-1, offsets.shape[2]) @ self._whitening[0]
-            whitened = flat.reshape(offsets.shape)
-        else:
-            whitened = offsets @ self._whitening
-        return np.square(whitened, dtype=np.float64).sum(axis=2).T
+        return self.metric.distances(features)
 
     def scores(self, features: Features) -> Floats:
-        return -0.5 * (self.distances(features) + self._log_determinants)
+        return -0.5 * (self.metric.distances(features) + self._log_determinants)
