@@ -130,6 +130,22 @@ def test_the_holding_test_holds_the_arm_and_ends_with_its_page(demo, visitor):
     visitor.audit()
 
 
+def test_the_chosen_gestures_outlast_a_lost_link(demo, visitor):
+    """Before any calibration, whose result would take the place of the form."""
+    visitor.press("Calibrate", "link")
+    visitor.sees("Hand close", ".tiles")
+    visitor.tab_to("Another gesture", "combobox")
+    visitor.keyboard.type("shrug\n")
+    visitor.sees("Shrug", ".tiles")
+    os.kill(demo.console, signal.SIGSTOP)
+    try:
+        visitor.sees_status("Link lost")
+    finally:
+        os.kill(demo.console, signal.SIGCONT)
+    visitor.sees("Shrug", ".tiles")
+    assert visitor.page.locator(".tiles input[value=shrug]").is_checked()
+
+
 def test_calibrating_with_names_that_look_like_markup_and_paths(demo, visitor):
     wearer = f"../{MARKUP}"
     visitor.press("Calibrate", "link")

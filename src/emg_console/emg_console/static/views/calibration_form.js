@@ -142,8 +142,9 @@ export function calibrationForm(app) {
     const protocol = offered.find(({ name }) => name === chosen.protocol) ?? offered[0];
     const profiles = all?.find((each) => sameName(each.wearer, wearer.value))?.profiles ?? [];
     const base = profiles.find(({ name }) => name === chosen.base) ?? profiles[0];
+    // While the link is lost there is no protocol, though the choice of gestures is kept.
     const gestures =
-      (protocol?.refit ? base?.gestures : (chosen.gestures ?? protocol?.gestures)) ?? [];
+      (protocol && (protocol.refit ? base?.gestures : (chosen.gestures ?? protocol.gestures))) ?? [];
     current = { offered, protocol, base, gestures };
   }
 
