@@ -24,6 +24,7 @@ from emg_core.recording import Samples
 from emg_drivers.synthetic import SyntheticMuscles
 from emg_ros import topics
 from emg_ros.convert import flat_samples, to_seconds, to_stamp
+from emg_ros.inbox import arrivals
 from emg_ros.qos import PROFILES
 from emg_teleop.graph import GraphOptions, describe
 from emg_teleop.supervisor import Supervisor
@@ -54,9 +55,7 @@ def stream(blocks: list[Samples], rate: float) -> tuple[list[float], list[Any]]:
         sent.append(time.time())
         publisher.publish(message)
     time.sleep(0.1)
-    with arm.handle:
-        taken = iter(lambda: arm.handle.take_message(arm.msg_type, False), None)
-        twists = [message for message, _ in taken]
+    twists = [message for message, _ in arrivals(arm)]
     node.destroy_node()
     return sent, twists
 

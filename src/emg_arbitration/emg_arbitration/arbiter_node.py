@@ -125,9 +125,8 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         return response
 
     def _watch(self) -> None:
-        now = time.monotonic()
-        overdue = self._arbiter.longest_silence(now) > 0.6 * self.settings.timeout
-        self._act(self._arbiter.decide(now), now)
+        overdue = self._arbiter.longest_silence(time.monotonic()) > 0.6 * self.settings.timeout
+        self._decide()
         if overdue and self._intent.live:
             self._close_watch.reset()
         else:

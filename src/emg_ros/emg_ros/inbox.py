@@ -1,9 +1,10 @@
 """Subscriptions that are read in batches, and that exist only while someone needs them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import rclpy
+from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from emg_ros.node import TeleopNode
@@ -11,7 +12,7 @@ from emg_ros.qos import PROFILES
 from emg_ros.topics import Topic
 
 
-def unspun_node(owner: TeleopNode[Any], purpose: str) -> Any:
+def unspun_node(owner: Node, purpose: str) -> Any:
     """A hidden node beside `owner`, for what its executor must not touch."""
     return rclpy.create_node(
         f"_{owner.get_name()}_{purpose}",
@@ -21,6 +22,13 @@ def unspun_node(owner: TeleopNode[Any], purpose: str) -> Any:
         enable_rosout=False,
         start_parameter_services=False,
     )
+
+
+def arrivals(subscription: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Takes each waiting message, with its times, from a subscription that nothing spins."""
+    with subscription.handle:
+        while taken := subscription.handle.take_message(subscription.msg_type, False):
+            yield taken
 
 
 class Inbox:
@@ -50,11 +58,7 @@ class Inbox:
 
     def take(self, topic: Topic) -> list[Any]:
         """What has arrived since the last call, oldest first."""
-        subscription, messages = self._subscriptions[topic], []
-        with subscription.handle:
-            while taken := subscription.handle.take_message(subscription.msg_type, False):
-                messages.append(taken[0])
-        return messages
+        return [message for message, _ in arrivals(self._subscriptions[topic])]
 
     def has_publisher(self, topic: Topic) -> bool:
         return bool(self._subscriptions[topic].get_publisher_count())

@@ -1,13 +1,13 @@
 """The command line's own node: it looks at a graph now and then, and presses its buttons."""
 
 import contextlib
-from collections.abc import Iterator
 from typing import Any, Self
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_srvs.srv import SetBool, Trigger
 
 from emg_ros import topics
+from emg_ros.inbox import arrivals
 from emg_ros.qos import PROFILES
 from emg_ros.topics import Topic
 from emg_teleop.buttons import BUTTONS
@@ -48,10 +48,10 @@ class Observer:
         self._visit.close()
 
     def poll(self) -> None:
-        for message, about in _taken(self._roll_call):
+        for message, about in arrivals(self._roll_call):
             self.ready[message.data] = about["source_timestamp"] * 1e-9
         for name, subscription in self._newest.items():
-            for message, _ in _taken(subscription):
+            for message, _ in arrivals(subscription):
                 setattr(self, name, message)
         for service in {service for service, _ in self._pending}:
             client = self._clients[service]
@@ -75,9 +75,3 @@ class Observer:
     def _watch(self, topic: Topic) -> Any:
         qos = GLANCE if topic.qos in ("stream", "command") else PROFILES[topic.qos]
         return self._node.create_subscription(topic.message_type, topic.name, lambda _: None, qos)
-
-
-def _taken(subscription: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
-    with subscription.handle:
-        while taken := subscription.handle.take_message(subscription.msg_type, False):
-            yield taken

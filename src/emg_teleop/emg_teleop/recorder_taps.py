@@ -8,13 +8,13 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-import rclpy
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from emg_core.recordings.bag_metadata import BagTopic, Qos, StoredMessage
 from emg_core.recordings.definitions import full_definition
 from emg_ros import topics
+from emg_ros.inbox import unspun_node
 from emg_ros.qos import PROFILES
 
 QUEUE_DEPTH = 2000
@@ -29,14 +29,7 @@ class Taps:
     """
 
     def __init__(self, owner: Node, leave_out: Iterable[str]) -> None:
-        self._node = rclpy.create_node(
-            f"_{owner.get_name()}_taps",
-            context=owner.context,
-            namespace=owner.get_namespace(),
-            use_global_arguments=False,
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+        self._node = unspun_node(owner, "taps")
         self._prefix = owner.get_namespace().rstrip("/") + "/"
         self._warn = owner.get_logger().warning
         self._left_out = [self.resolve(pattern) for pattern in (*LEFT_OUT, *leave_out)]
