@@ -1,11 +1,12 @@
-"""Copies of training windows as they would be with another effort, or with the sensor slipped."""
+"""Copies of training windows as they would be with another effort, slip or contact."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
 from emg_core.arrays import Floats, Windows
-from emg_core.examples import Change, Examples, Leeway
+from emg_core.examples import CONTACT_GAIN, Change, Examples, Leeway
 from emg_core.features import SAME_SCALE
 from emg_core.features.context import centred
 from emg_core.pipeline import Pipeline
@@ -14,11 +15,16 @@ from emg_core.takes import Progress, WindowSet, no_progress
 GAINS = {Change.WEAKER: 0.67, Change.STRONGER: 1.5, Change.FAINT: 0.2}
 ROWS = {Change.ROW_ON: 1, Change.ROW_BACK: -1}
 REST_WINDOWS = 16
+MAX_CONTACTS = 16
+"""Among more electrodes, one counts for little, and a copy for each would take long."""
 
 # The more samples and electrodes a window has, the steadier its features, and the larger any
 # harmless change looks beside their noise. An array's rows also lie much closer together.
 SLOW_SENSOR = Leeway(effort=0.5, slip=0.04, doubt=1.0)
 FAST_SENSOR = Leeway(effort=1.0, slip=0.04, doubt=1.4)
+# For the default features of a few electrodes, on which a change of contact is a shift.
+SLOW_CONTACTS = SLOW_SENSOR._replace(doubt=1.1, contact=0.25, resting_contact=1.0, trace=0.1)
+FAST_CONTACTS = FAST_SENSOR._replace(doubt=1.0, held_out=0.8, contact=1.5, resting_contact=1.0)
 # Within minutes, each of its hundreds of features drifts a little. Counted in full, that adds up
 # to the distance of another gesture.
 ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15)
@@ -31,20 +37,36 @@ def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examp
     apart = windows.overlap + 1
     sampled = (np.arange(len(marks.takes)) - np.searchsorted(marks.takes, marks.takes)) % apart == 0
     noise = _resting_signal(windows)
+    same_scale = SAME_SCALE.issuperset(pipeline.features)
+    leeway = _leeway(pipeline, same_scale)
+    contacts = CONTACT_GAIN ** np.eye(_positions(pipeline) if leeway.contact else 0)
     parts: list[list[Floats]] = []
     done = 0
     for batch in windows.batches(sampled):
         background = noise[np.arange(done, done + len(batch)) % len(noise), ::-1]
         done += len(batch)
         progress("varying the effort", done / np.count_nonzero(sampled))
-        copies = (_altered(batch, change, background, pipeline) for change in Change)
+        copies = chain(
+            (_altered(batch, change, background, pipeline) for change in Change),
+            (batch * gains.astype(batch.dtype) for gains in contacts),
+        )
         parts.append([pipeline.extract(copy) for copy in copies])
     altered = np.concatenate(parts, axis=1, dtype=np.float64)
-    leeway = ARRAY if pipeline.layout.is_array else FAST_SENSOR if pipeline.band else SLOW_SENSOR
-    same_scale = SAME_SCALE.issuperset(pipeline.features)
     return Examples(
         features, marks.classes, marks.repetitions, sampled, altered, leeway, same_scale
     )
+
+
+def _leeway(pipeline: Pipeline, same_scale: bool) -> Leeway:
+    if pipeline.layout.is_array:
+        return ARRAY
+    if same_scale and _positions(pipeline) <= MAX_CONTACTS:
+        return FAST_CONTACTS if pipeline.band else SLOW_CONTACTS
+    return FAST_SENSOR if pipeline.band else SLOW_SENSOR
+
+
+def _positions(pipeline: Pipeline) -> int:
+    return pipeline.montage.rows * pipeline.montage.columns
 
 
 def _resting_signal(windows: WindowSet) -> Windows:

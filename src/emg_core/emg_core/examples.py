@@ -1,4 +1,4 @@
-"""Labelled feature vectors, and how they would change with effort or a slipping sensor."""
+"""Labelled feature vectors, and how they would change with effort, slip or contact."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,6 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from emg_core.arrays import TINY, Features, Floats, Integers
+
+CONTACT_GAIN = 1.22
+HELD_OUT_MARGIN = 1.3
 
 
 class Change(IntEnum):
@@ -29,6 +32,14 @@ class Leeway(NamedTuple):
     """Factor on the rejection limit."""
     stray: float = 1.0
     """See `Rules.stray`."""
+    held_out: float = HELD_OUT_MARGIN
+    """Factor on the doubt of held-out repetitions, which sets the limit where it is higher."""
+    contact: float = 0.0
+    """Standard deviation of one electrode's gain in a gesture, as a share of CONTACT_GAIN."""
+    resting_contact: float = 0.0
+    """The same at rest."""
+    trace: float = 0.2
+    """Standard deviation of rest towards the gestures, as a share of the change FAINT."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +51,10 @@ class Examples:
     sampled: np.ndarray
     """Marks the windows that have altered copies."""
     altered: Floats
-    """Features of those copies, shape (changes, sampled windows, features)."""
+    """Features of those copies, shape (changes, sampled windows, features).
+
+    After those in Change may come one for each electrode, with CONTACT_GAIN on it alone.
+    """
     leeway: Leeway
     same_scale: bool
     """The features share one unit, so that their variances can be compared."""

@@ -37,7 +37,7 @@ class Method:
 _SAMPEN = ("sampen", "cepstrum", "rms", "wl")
 
 METHODS: dict[str, Method] = {
-    "covariance": Method(("logcov", "rootmav"), 0.26, 0.025, "gaussians"),
+    "covariance": Method(("ringcov", "rootmav"), 0.26, 0.025, "gaussians"),
     "maps": Method(("logmaps", "logamp"), 0.25, 0.04, "gaussians", NOUGAROU_BAND),
     "amplitudes": Method(("logamp",), 0.25, 0.04, "gaussians"),
     "hudgins": Method(("hudgins",), 0.26, 0.025),
@@ -65,7 +65,7 @@ def suits(method: Method, layout: Layout) -> bool:
     """Whether it is worth comparing on this layout."""
     from emg_core.features import NEED_AN_ARRAY
 
-    if "logcov" in method.features:
+    if {"logcov", "ringcov"}.intersection(method.features):
         return layout.channels <= MAX_COVARIANCE_CHANNELS
     return layout.is_array or not NEED_AN_ARRAY.intersection(method.features)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from emg_core.arrays import TINY, Features, Floats, Integers
 from emg_core.classifiers.gaussians import Gaussians, Metric
-from emg_core.examples import Examples
+from emg_core.examples import HELD_OUT_MARGIN, Examples
 from emg_core.folds import Fold
 from emg_core.pipeline import RELEASE_SECONDS
 
@@ -16,7 +16,7 @@ UNFAMILIAR = "unlike the trained gesture"
 RELEASED = "the muscles are relaxed"
 UNCONFIRMED = "not held long enough yet"
 
-HELD_OUT_QUANTILE, HELD_OUT_MARGIN = 0.75, 1.3
+HELD_OUT_QUANTILE = 0.75
 SINGLE_REPETITION_MARGIN = 1.4
 """One repetition does not show how much the next will differ."""
 ADAPTED_MARGIN, UNSEEN_GESTURES_MARGIN = 1.3, 1.2
@@ -173,17 +173,18 @@ def fit_gate(
             Gaussians.fit(summaries.where(training)), summaries.where(held), step, rules
         )
     ]
-    return Gate(model, release_levels(efforts, classes), max(least, _limit_for(doubts)), rules)
+    limit = max(least, _limit_for(doubts, summaries.leeway.held_out))
+    return Gate(model, release_levels(efforts, classes), limit, rules)
 
 
 def widened_for(gate: Gate, summaries: Examples, step: float) -> Gate:
     """So that these examples of some of the gestures pass, and with luck the others too."""
-    needed = _limit_for(_doubts(gate.model, summaries, step, gate.rules))
+    needed = _limit_for(_doubts(gate.model, summaries, step, gate.rules), HELD_OUT_MARGIN)
     return replace(gate, widening=max(1.0, UNSEEN_GESTURES_MARGIN * needed / gate.limit))
 
 
-def _limit_for(doubts: Sequence[float]) -> float:
-    return HELD_OUT_MARGIN * float(np.quantile(doubts or [0.0], HELD_OUT_QUANTILE)) + TINY
+def _limit_for(doubts: Sequence[float], margin: float) -> float:
+    return margin * float(np.quantile(doubts or [0.0], HELD_OUT_QUANTILE)) + TINY
 
 
 def _doubts(model: Gaussians, summaries: Examples, step: float, rules: Rules) -> list[float]:

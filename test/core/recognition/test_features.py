@@ -199,6 +199,19 @@ def test_the_log_covariance_of_both_bands(rate, lag):
     assert_allclose(found, np.ravel(expected), atol=1e-5)
 
 
+def test_a_ring_halves_the_covariance_of_electrodes_that_are_not_neighbours():
+    window, ring = noise(52, 5), Context(200.0, 5, wraps=True, noise=0.5)
+    upper_triangle = [[1, 1, 0.5, 0.5, 1], [1, 1, 0.5, 0.5], [1, 1, 0.5], [1, 1], [1]]
+    expected = feature("logcov", window, ring) * np.concatenate(upper_triangle * 2)
+    assert_allclose(feature("ringcov", window, ring), expected)
+
+
+@pytest.mark.parametrize("context", [Context(200.0, 8), Context(200.0, 4, 2, wraps=True)])
+def test_other_layouts_keep_the_whole_covariance(context):
+    window = noise(52, 8)
+    assert_allclose(feature("ringcov", window, context), feature("logcov", window, context))
+
+
 def test_the_default_amplitudes():
     window = np.array([[3], [-1], [3], [-1]])
     one = Context(200.0, 1, noise=1.0, level=8.0)

@@ -42,3 +42,17 @@ def test_a_turned_array_is_restored(data):
     result = evaluate(new, session("3Test", 1))
     assert result.scores.accuracy > 0.97
     assert result.motion["honoured"] > 0.5
+
+
+def test_a_fast_sensor_follows_other_efforts_and_not_an_untrained_gesture(data):
+    name = "contraction-intensity"
+
+    def efforts(*levels):
+        return read(name, data(name) / "S1", select={"level": levels, "repetition": ["1", "2"]})
+
+    gestures = ("wrist_flexion", "wrist_extension", "pronation", "hand_open", "chuck_grip")
+    result = evaluate(train(efforts("50P"), TrainOptions(gestures=gestures)), efforts("40P", "60P"))
+    assert result.untrained == ("supination",)
+    assert result.motion["honoured"] > 0.8
+    assert result.motion["wrong_motion"] < 0.005
+    assert result.motion["motion_on_untrained"] < 0.05

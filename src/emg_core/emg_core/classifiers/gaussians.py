@@ -18,7 +18,6 @@ OWN_SHARE = 0.5
 """Of a class's covariance. The rest is pooled over the classes."""
 SHRINKAGE = 0.2
 RIDGE = 0.4
-REST_SPREAD = 0.2
 SINGLE_REPETITION_LEEWAY = 0.5
 """One repetition shows rest too narrow, and widened gestures would take much of it."""
 NEW_COVARIANCE = 0.5
@@ -74,7 +73,10 @@ class Gaussians(Classifier):
         drifts = list(moves * (SINGLE_REPETITION_LEEWAY if examples.made_once else 1.0))
         # A resting hand is never quite still: it may show a trace of any gesture.
         traces = (means + shifts[Change.FAINT])[1:] - means[0]
-        drifts[0] = REST_SPREAD * traces / np.sqrt(len(traces))
+        drifts[0] = leeway.trace * traces / np.sqrt(len(traces))
+        for each, contacts in enumerate(shifts[len(Change) :].swapaxes(0, 1)):
+            spread = leeway.contact if each else leeway.resting_contact
+            drifts[each] = np.concatenate([drifts[each], spread * contacts])
 
         variances = variances_of(pooled)
         ridge = RIDGE * (variances.mean() if examples.same_scale else variances)

@@ -39,13 +39,14 @@ FEATURES: dict[str, Feature] = {
     "cepstrum": spectral.cepstrum,
     "sampen": entropy.sample_entropy,
     "logcov": covariance.log_covariance,
+    "ringcov": covariance.ring_covariance,
     "logamp": covariance.log_amplitudes,
     "rootmav": covariance.root_amplitudes,
     "logmaps": spatial_maps.log_maps,
 }
 
 NEED_AN_ARRAY = frozenset({"sp1", "sp2", "sp3", "td1", "td2", "logmaps"})
-SAME_SCALE = frozenset({"logcov", "logamp", "rootmav", "logmaps"})
+SAME_SCALE = frozenset({"logcov", "ringcov", "logamp", "rootmav", "logmaps"})
 
 
 def feature_extractor(names: Sequence[str], context: Context) -> Extractor:

@@ -8,6 +8,7 @@ from emg_core.features.time_domain import steps
 
 CROSSOVER = 120.0
 """Hz, near the middle of the EMG spectrum. A slow sensor's is a quarter of its rate."""
+DISTANT_WEIGHT = 0.5
 
 
 def log_covariance(context: Context) -> Extractor:
@@ -32,6 +33,20 @@ def log_covariance(context: Context) -> Extractor:
         return matrices.reshape(len(signal), -1).take(both, axis=1)
 
     return extract
+
+
+def ring_covariance(context: Context) -> Extractor:
+    """The same, with less weight on electrodes that are not neighbours round a ring.
+
+    Their covariance is mostly noise, which hides how far a movement is from a trained one.
+    """
+    plain = log_covariance(context)
+    if not context.wraps or context.columns > 1:
+        return plain
+    first, second = np.triu_indices(context.rows)
+    apart = np.minimum(second - first, context.rows - (second - first))
+    weights = np.tile(np.where(apart > 1, DISTANT_WEIGHT, 1.0), 2)
+    return lambda windows: plain(windows) * weights
 
 
 def log_amplitudes(context: Context) -> Extractor:
