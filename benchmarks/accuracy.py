@@ -133,8 +133,8 @@ def rejection(peer: Peer) -> Iterator[Row]:
 
 
 def untrained(peer: Peer) -> Iterator[Row]:
-    """The same on the array, for which there are no targets."""
-    for title, cases in protocols.ARRAY_CASES.items():
+    """The same on the 1 kHz sensors, for which there are no targets."""
+    for title, cases in protocols.FAST_SENSOR_CASES.items():
         runs = [
             evaluate(profile, case.test).motion
             for case in cases()

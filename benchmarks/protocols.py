@@ -82,12 +82,6 @@ def array_moved() -> Iterator[Case]:
         yield Case(_flexemg(person, "1Train"), _flexemg(person, "3Test"), adapting)
 
 
-ARRAY_CASES = {
-    "flexemg, same session": same_session,
-    "flexemg, next session": next_session,
-    "flexemg moved, then `adapt`": array_moved,
-}
-
 TESTED_EFFORTS = ("20P", "40P", "50P", "60P", "80P")
 
 
@@ -102,6 +96,20 @@ def other_efforts() -> Iterator[Case]:
         yield Case(
             at_effort(person, ["50P"], "1", "2"), at_effort(person, TESTED_EFFORTS, "3", "4")
         )
+
+
+def every_effort() -> Iterator[Case]:
+    for person in people("contraction-intensity", "S*/"):
+        yield Case(*(at_effort(person, TESTED_EFFORTS, *each) for each in (("1", "2"), ("3", "4"))))
+
+
+FAST_SENSOR_CASES = {
+    "flexemg, same session": same_session,
+    "flexemg, next session": next_session,
+    "flexemg moved, then `adapt`": array_moved,
+    "contraction-intensity, trained at 50 %": other_efforts,
+    "contraction-intensity, trained at every effort": every_effort,
+}
 
 
 class Protocol(NamedTuple):
