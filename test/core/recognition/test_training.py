@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import log_softmax
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from emg_core.adaptation import adapt
+from emg_core.classifiers.cnn import Cnn
+from emg_core.classifiers.cnn_layers import forward, layer_shapes, split
 from emg_core.classifiers.lda import Lda, PcaLda
 from emg_core.comparison import compare
 from emg_core.errors import UserError
@@ -46,11 +49,13 @@ def test_every_method_trains_saves_and_recognizes_a_new_recording(method, tmp_pa
 
 def test_the_cnn_trains_with_pytorch_and_runs_without_it(tmp_path, monkeypatch):
     pytest.importorskip("torch")
-    monkeypatch.setattr("emg_core.classifiers.cnn_training.MAX_ROUNDS", 1)
-    monkeypatch.setattr("emg_core.classifiers.cnn_training.STEPS_PER_ROUND", 25)
+    monkeypatch.setattr("emg_core.classifiers.cnn.STEPS", (40, 60))
+    monkeypatch.setattr("emg_core.classifiers.cnn.ADAPTING_STEPS", (5, 5))
     trained = train([recording()], TrainOptions(method="cnn", mains=50))
     assert (trained.pipeline.window, trained.pipeline.step) == (57, 4)
     assert_works(trained)
+    # So few steps suffice only if they go on from the trained weights.
+    assert_works(adapt(trained, [recording(seed=3, repetitions=1)]))
     save_profile(trained, tmp_path / "cnn.profile")
     script = (
         "import sys; from emg_core.profile import load_profile; load_profile(sys.argv[1]); "
@@ -58,6 +63,23 @@ def test_the_cnn_trains_with_pytorch_and_runs_without_it(tmp_path, monkeypatch):
     )
     command = [sys.executable, "-c", script, tmp_path / "cnn.profile"]
     assert subprocess.check_output(command, text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize(
+    ("floor", "scale"), [([], np.sqrt), ([0.003], lambda unit: (np.log(unit + 0.003) + 2) / 1.5)]
+)
+def test_the_second_stage_sees_rescaled_power_in_the_form_that_its_profile_stores(floor, scale):
+    random = np.random.default_rng(0)
+    first, second = layer_shapes(8, 2), layer_shapes(8, 3)
+    always_moving = np.zeros(sum(map(np.prod, first)))
+    always_moving[-1] = 1
+    weights = random.normal(scale=0.2, size=sum(map(np.prod, second)))
+    power = random.exponential(size=(5, 480))
+    unit = power / np.linalg.norm(power, axis=1, keepdims=True) * np.sqrt(480)
+    expected = log_softmax(forward(split(weights, second), scale(unit).reshape(5, 8, 15, 4)), 1)
+    network = Cnn(always_moving, weights, np.array([3, 1.0, *floor]))
+    for gain in (1, 1e-12):
+        assert network.scores(gain * power)[:, 1:] == pytest.approx(expected, abs=1e-4)
 
 
 def test_without_pytorch_the_cnn_says_what_to_install(monkeypatch):

@@ -1,7 +1,7 @@
 """Côté-Allard's two-stage network. PyTorch trains it; running it needs NumPy alone."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Self
 
@@ -15,6 +15,10 @@ from emg_core.examples import Examples
 from emg_core.features.spectral import SPECTROGRAM_SHAPE
 
 BANDS, TIMES = SPECTROGRAM_SHAPE
+LOG_FLOOR = 0.003
+STEPS = (400, 800)
+"""Of each stage."""
+ADAPTING_STEPS = (200, 300)
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,10 @@ class Cnn(Classifier):
     stage2: Floats
     """All the weights of each stage, end to end."""
     sizes: Floats
-    """The number of gestures besides rest, and the power that stage 1 takes as 1."""
+    """The number of gestures besides rest, the power that stage 1 takes as 1, and LOG_FLOOR.
+
+    Without the last, stage 2 was trained on square roots instead of logarithms.
+    """
 
     cheap_to_fit = False
 
@@ -34,15 +41,13 @@ class Cnn(Classifier):
         if examples.features.shape[1] % (BANDS * TIMES):
             raise UserError("the classifier cnn takes spectrograms. Give --method cnn.")
         power = np.median(examples.features[examples.classes == 0].mean(axis=1)) + TINY
-        return cls._trained(examples, np.array([examples.classes.max(), power]), (None, None))
+        sizes = np.array([examples.classes.max(), power, LOG_FLOOR])
+        return cls(np.empty(0), np.empty(0), sizes)._trained(examples, STEPS)
 
     def adapted(self, examples: Examples) -> Self:
-        return self._trained(examples, self.sizes, (self.stage1, self.stage2))
+        return self._trained(examples, ADAPTING_STEPS)
 
-    @classmethod
-    def _trained(
-        cls, examples: Examples, sizes: Floats, start: tuple[Floats | None, Floats | None]
-    ) -> Self:
+    def _trained(self, examples: Examples, steps: tuple[int, int]) -> Self:
         if find_spec("torch") is None:
             raise UserError(
                 "training the method cnn needs PyTorch, whose CPU build is enough. Install it "
@@ -50,21 +55,22 @@ class Cnn(Classifier):
             )
         from emg_core.classifiers.cnn_training import train_stage
 
-        features, classes, held = examples.features, examples.classes, examples.validation()
-        moving = classes > 0
-        stage1 = train_stage(_absolute(features, sizes[1]), moving.astype(int), held, 2, start[0])
+        power, classes = _spectrograms(examples.features), examples.classes
+        moving, gestures = classes > 0, int(self.sizes[0])
+        stage1 = train_stage(power, moving.astype(int), 2, self._absolute, steps[0], self.stage1)
         stage2 = train_stage(
-            _rescaled(features[moving]), classes[moving] - 1, held[moving], int(sizes[0]), start[1]
+            power[moving], classes[moving] - 1, gestures, self._rescaled, steps[1], self.stage2
         )
-        return cls(stage1, stage2, sizes)
+        return replace(self, stage1=stage1, stage2=stage2)
 
     def scores(self, features: Features) -> Floats:
-        first = _log_probabilities(self.stage1, _absolute(features, self.sizes[1]), 2)
-        scores = np.full((len(features), int(self.sizes[0]) + 1), -1e3)
+        power, gestures = _spectrograms(features), int(self.sizes[0])
+        first = _log_probabilities(self.stage1, self._absolute(power), 2)
+        scores = np.full((len(features), gestures + 1), -1e3)
         moving = first[:, 1] > first[:, 0]
         if moving.any():
-            inputs = _rescaled(features[moving])
-            scores[moving, 1:] = _log_probabilities(self.stage2, inputs, int(self.sizes[0]))
+            images = self._rescaled(power[moving])
+            scores[moving, 1:] = _log_probabilities(self.stage2, images, gestures)
         # Stage 1 decides alone, and the confidence of a rest is its own.
         scores[~moving, :2] = first[~moving]
         return scores
@@ -74,19 +80,19 @@ class Cnn(Classifier):
         power = features.reshape(len(features), -1, BANDS * TIMES // 3).mean(axis=2)
         return np.log(power / self.sizes[1] + 0.01)
 
+    def _absolute(self, power: Floats) -> Floats:
+        return (np.log1p(power / self.sizes[1]) - 1).astype(np.float32)
 
-def _images(features: Features) -> Floats:
-    return features.reshape(len(features), -1, BANDS, TIMES).astype(np.float32)
+    def _rescaled(self, power: Floats) -> Floats:
+        """The paper's L2 rescaling, then a logarithm and constants that suit tanh's range."""
+        unit = power / (np.sqrt(np.square(power).mean(axis=(1, 2, 3), keepdims=True)) + TINY)
+        if len(self.sizes) == 2:
+            return np.sqrt(unit).astype(np.float32)
+        return ((np.log(unit + self.sizes[2]) + 2) / 1.5).astype(np.float32)
 
 
-def _absolute(features: Features, power: float) -> Floats:
-    return _images(np.log1p(features / power) - 1)
-
-
-def _rescaled(features: Features) -> Floats:
-    """The paper's L2 rescaling, then a square root and a constant, which suit tanh's range."""
-    unit = features / (np.linalg.norm(features, axis=1, keepdims=True) + TINY)
-    return _images(np.sqrt(unit * np.sqrt(features.shape[1])))
+def _spectrograms(features: Features) -> Floats:
+    return features.reshape(len(features), -1, BANDS, TIMES)
 
 
 def _log_probabilities(weights: Floats, images: Floats, outputs: int) -> Floats:

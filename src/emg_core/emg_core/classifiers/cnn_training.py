@@ -1,6 +1,7 @@
 """Trains one stage of the CNN with ADADELTA. Nothing else imports PyTorch."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,50 +12,52 @@ from emg_core.arrays import Floats, Integers
 from emg_core.classifiers.cnn_layers import forward, layer_shapes, split
 
 BATCH = 64
-MAX_ROUNDS = 20
-STEPS_PER_ROUND = 60
-PATIENCE = 4
-GOOD_ENOUGH = 1e-3
+WEIGHT_DECAY = 0.01
+AVERAGED_SHARE = 0.4
+POWER_SPREAD = 0.5
+"""Standard deviation of the logarithm of a random gain on each channel's power."""
 
 
 def train_stage(
-    images: Floats, classes: Integers, held: np.ndarray, outputs: int, start: Floats | None
+    spectrograms: Floats,
+    classes: Integers,
+    outputs: int,
+    to_images: Callable[[Floats], Floats],
+    steps: int,
+    start: Floats,
 ) -> Floats:
-    """Stops when the loss on the `held` windows no longer falls. Returns the best weights."""
-    generator = torch.Generator().manual_seed(0)
-    shapes = layer_shapes(images.shape[1], outputs)
-    if start is None:
-        layers = [_initial(shape, generator) for shape in shapes]
-    else:
+    """Goes on from the weights `start`, if any. Returns their mean over the last steps."""
+    generator, random = torch.Generator().manual_seed(0), np.random.default_rng(0)
+    shapes = layer_shapes(spectrograms.shape[1], outputs)
+    if start.size:
         layers = [torch.tensor(layer) for layer in split(start, shapes)]
-    optimizer = torch.optim.Adadelta([layer.requires_grad_() for layer in layers], foreach=True)
-    inputs, targets = torch.tensor(images), torch.tensor(classes, dtype=torch.long)
+    else:
+        layers = [_initial(shape, generator) for shape in shapes]
+    optimizer = torch.optim.Adadelta(
+        [layer.requires_grad_() for layer in layers], weight_decay=WEIGHT_DECAY, foreach=True
+    )
 
     def with_dropout(values: Any, share: float) -> Any:
         kept = torch.rand(values.shape, generator=generator).ge_(share).div_(1 - share)
         return values.tanh() * kept
 
-    def practise(among: np.ndarray) -> Floats:
-        """One round. Returns the mean of its weights, which is steadier than the last."""
-        choices, total = torch.tensor(np.flatnonzero(among)), 0.0
-        for _ in range(STEPS_PER_ROUND):
-            batch = choices[torch.randint(len(choices), (BATCH,), generator=generator)]
-            optimizer.zero_grad()
-            cross_entropy(forward(layers, inputs[batch], with_dropout), targets[batch]).backward()
-            optimizer.step()
+    averaged, total = math.ceil(AVERAGED_SHARE * steps), 0.0
+    for step in range(steps):
+        batch = random.integers(len(classes), size=BATCH)
+        images = torch.tensor(to_images(_varied(spectrograms[batch], random)))
+        targets = torch.tensor(classes[batch], dtype=torch.long)
+        optimizer.zero_grad()
+        cross_entropy(forward(layers, images, with_dropout), targets).backward()
+        optimizer.step()
+        if step >= steps - averaged:
             total = total + torch.cat([layer.detach().ravel() for layer in layers])
-        return np.asarray(total / STEPS_PER_ROUND)
+    return np.asarray(total / averaged)
 
-    lowest, waited, rounds = math.inf, 0, 0
-    while rounds < MAX_ROUNDS and waited < PATIENCE and lowest > GOOD_ENOUGH:
-        scores = forward(split(practise(~held), shapes), images[held])
-        loss = float(cross_entropy(torch.tensor(scores), targets[held]))
-        lowest, waited = (loss, 0) if loss < lowest else (lowest, waited + 1)
-        rounds += 1
-    # The held windows have told when to stop, and are too valuable to leave unlearnt.
-    everything = np.ones_like(held)
-    closing = [practise(everything) for _ in range(1 + rounds // 2)]
-    return np.mean(closing[len(closing) // 2 :], axis=0)
+
+def _varied(spectrograms: Floats, random: np.random.Generator) -> Floats:
+    """With other contact and the frames in another order, or it learns the windows by heart."""
+    gains = random.lognormal(sigma=POWER_SPREAD, size=(*spectrograms.shape[:2], 1, 1))
+    return gains * random.permutation(spectrograms, axis=3)
 
 
 def _initial(shape: tuple[int, ...], generator: Any) -> Any:
