@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.harness import data_folder, print_table, verdict
 from benchmarks.simulation.controls import Control, Joystick, Wearer
-from benchmarks.simulation.cube import hold_cube
+from benchmarks.simulation.cube import ALL_THE_EMG, hold_cube
 from benchmarks.simulation.operator import Operator
 from benchmarks.simulation.people import Person, graded_people, myo_people
 from benchmarks.simulation.trials import Outcome, pick_and_place, pointing
@@ -110,7 +110,12 @@ def main() -> None:
     )
     print_table(columns, rows(trained, settings))
 
-    holds = [hold_cube(profile, person.efforts[2]) for person, profile in trained["myo-armband"]]
+    # Read afresh, since the tasks have left each recording part played.
+    afresh = zip(myo_people(data, tuning=args.tuning), trained["myo-armband"], strict=True)
+    holds = [
+        hold_cube(profile, person.efforts[2], seconds=ALL_THE_EMG, settings=settings)
+        for person, (_, profile) in afresh
+    ]
     print(
         f"\nCube test: the hand opened for {sum(bool(each.opening) for each in holds)} of "
         f"{len(holds)} people. The longest stray hand_open lasted "

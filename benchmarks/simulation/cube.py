@@ -1,5 +1,6 @@
 """Côté-Allard's second task: hold a cube for two minutes while making other gestures."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from emg_core.profile import Profile
 from emg_core.recording import REST
 
 SECONDS = 120.0
+ALL_THE_EMG = 240.0
+"""Seconds in which the 40 s held out of each of six gestures are played."""
 HOLD = 5.0
 """Half the paper's, so that there are twice as many changes of gesture."""
 
@@ -24,13 +27,21 @@ class Holding(NamedTuple):
     lock_changes: int
 
 
-def hold_cube(profile: Profile, effort: Effort, *, leave_out: str = "hand_open") -> Holding:
-    settings, random = ArbiterSettings(), np.random.default_rng(0)
+def hold_cube(
+    profile: Profile,
+    effort: Effort,
+    *,
+    leave_out: str = "hand_open",
+    seconds: float = SECONDS,
+    settings: ArbiterSettings | None = None,
+) -> Holding:
+    settings, random = settings or ArbiterSettings(), np.random.default_rng(0)
     sensor = Sensor(profile, load_mapping("myo_imu"), settings)
     others = [label for label in profile.labels if label != leave_out]
-    gestures = [gesture for _ in others for gesture in random.permutation(others)]
+    rounds = range(math.ceil(seconds / HOLD / len(others)))
+    gestures = [gesture for _ in rounds for gesture in random.permutation(others)]
     opening, progress, lock_changes = 0.0, 0.0, 0
-    for tick in range(round(SECONDS / TICK)):
+    for tick in range(round(seconds / TICK)):
         gesture = gestures[int(tick * TICK / HOLD)] if tick else REST
         intent = sensor.step(gesture, effort, (0.0, 0.0, 0.0), 1.0 + tick * TICK)
         opening += TICK * (intent.gripper < 0)
