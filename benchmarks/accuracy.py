@@ -147,7 +147,7 @@ def untrained(peer: Peer) -> Iterator[Row]:
 
 def speed(peer: Peer) -> Iterator[Row]:
     """Mean speed while each gesture is honoured, at each effort from 20 to 80 %."""
-    rising = total = unreached = 0
+    rising = total = unreached = gaps = 0
     for person in protocols.people("contraction-intensity", "S*/"):
         profile = train(protocols.at_effort(person, (*protocols.TESTED_EFFORTS, "MVC"), "1", "2"))
         by_effort = [
@@ -157,8 +157,12 @@ def speed(peer: Peer) -> Iterator[Row]:
         for gesture in profile.labels[1:]:
             speeds = [found[gesture] for found in by_effort if gesture in found]
             total, unreached = total + 1, unreached + len(by_effort) - len(speeds)
-            rising += len(speeds) > 1 and all(low < high for low, high in pairwise(speeds))
-    details = f"never moved at {unreached} of {total * len(SPEED_EFFORTS)} efforts"
+            # Standing still at a stronger effort than one that moved is no rise.
+            gap = any(gesture in low and gesture not in high for low, high in pairwise(by_effort))
+            rises = len(speeds) > 1 and all(low < high for low, high in pairwise(speeds))
+            rising, gaps = rising + (rises and not gap), gaps + (rises and gap)
+    details = f"{gaps} more rise but are rejected at one effort; "
+    details += f"never moved at {unreached} of {total * len(SPEED_EFFORTS)} efforts"
     met = verdict(rising == total)
     yield "gestures whose speed rises at each effort", rising, "", total, met, details
 
