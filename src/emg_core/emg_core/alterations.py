@@ -39,7 +39,7 @@ def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examp
     noise = _resting_signal(windows)
     same_scale = SAME_SCALE.issuperset(pipeline.features)
     leeway = _leeway(pipeline, same_scale)
-    contacts = CONTACT_GAIN ** np.eye(_positions(pipeline) if leeway.contact else 0)
+    contacts = CONTACT_GAIN ** np.eye(pipeline.montage.positions if leeway.contact else 0)
     parts: list[list[Floats]] = []
     done = 0
     for batch in windows.batches(sampled):
@@ -60,13 +60,9 @@ def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examp
 def _leeway(pipeline: Pipeline, same_scale: bool) -> Leeway:
     if pipeline.layout.is_array:
         return ARRAY
-    if same_scale and _positions(pipeline) <= MAX_CONTACTS:
+    if same_scale and pipeline.montage.positions <= MAX_CONTACTS:
         return FAST_CONTACTS if pipeline.band else SLOW_CONTACTS
     return FAST_SENSOR if pipeline.band else SLOW_SENSOR
-
-
-def _positions(pipeline: Pipeline) -> int:
-    return pipeline.montage.rows * pipeline.montage.columns
 
 
 def _resting_signal(windows: WindowSet) -> Windows:

@@ -32,6 +32,10 @@ class Montage:
             for hole in np.flatnonzero(self._cells == MISSING).tolist()
         }
 
+    @property
+    def positions(self) -> int:
+        return self.rows * self.columns
+
     def _nearest(self, position: int, wraps: bool) -> list[int]:
         rows, columns = np.divmod(np.arange(self._cells.size), self.columns)
         down = np.abs(rows - rows[position])

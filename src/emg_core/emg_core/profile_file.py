@@ -266,7 +266,7 @@ def _check_parts_agree(profile: Profile) -> None:
     named = all(isinstance(label, str) for label in labels) and len(set(labels)) == count
     _require(named and labels[0] == REST, "the labels are malformed")
     _require(len(pipeline.montage.live) > 0, "it uses no channel")
-    positions = pipeline.montage.rows * pipeline.montage.columns
+    positions = pipeline.montage.positions
     vectors = (profile.efforts, gate.release, *vars(profile.speed).values())
     _require(
         all(vector.shape == (count,) for vector in vectors)
