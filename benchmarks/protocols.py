@@ -91,16 +91,11 @@ def at_effort(person: Path, levels: Sequence[str], *repetitions: str) -> list[Re
     )
 
 
-def other_efforts() -> Iterator[Case]:
+def other_efforts(trained: Sequence[str] = ("50P",)) -> Iterator[Case]:
     for person in people("contraction-intensity", "S*/"):
         yield Case(
-            at_effort(person, ["50P"], "1", "2"), at_effort(person, TESTED_EFFORTS, "3", "4")
+            at_effort(person, trained, "1", "2"), at_effort(person, TESTED_EFFORTS, "3", "4")
         )
-
-
-def every_effort() -> Iterator[Case]:
-    for person in people("contraction-intensity", "S*/"):
-        yield Case(*(at_effort(person, TESTED_EFFORTS, *each) for each in (("1", "2"), ("3", "4"))))
 
 
 FAST_SENSOR_CASES = {
@@ -108,7 +103,7 @@ FAST_SENSOR_CASES = {
     "flexemg, next session": next_session,
     "flexemg moved, then `adapt`": array_moved,
     "contraction-intensity, trained at 50 %": other_efforts,
-    "contraction-intensity, trained at every effort": every_effort,
+    "contraction-intensity, trained at every effort": lambda: other_efforts(TESTED_EFFORTS),
 }
 
 
