@@ -54,8 +54,10 @@ def test_the_cnn_trains_with_pytorch_and_runs_without_it(tmp_path, monkeypatch):
     trained = train([recording()], TrainOptions(method="cnn", mains=50))
     assert (trained.pipeline.window, trained.pipeline.step) == (57, 4)
     assert_works(trained)
-    # So few steps suffice only if they go on from the trained weights.
-    assert_works(adapt(trained, [recording(seed=3, repetitions=1)]))
+    adapted = adapt(trained, [recording(seed=3, repetitions=1)])
+    assert_works(adapted)
+    # Five steps of ADADELTA move a weight little, if they go on from the trained ones.
+    assert 0 < np.abs(adapted.classifier.stage2 - trained.classifier.stage2).max() < 0.03
     save_profile(trained, tmp_path / "cnn.profile")
     script = (
         "import sys; from emg_core.profile import load_profile; load_profile(sys.argv[1]); "
