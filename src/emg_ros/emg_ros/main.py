@@ -3,10 +3,12 @@
 import gc
 import signal
 import sys
+import time
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 import rclpy
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
@@ -19,6 +21,7 @@ REFUSED = 2
 """Exit code of a node that has printed why it will not run."""
 
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+DELIVERY_SECONDS = 0.3
 
 
 def make_executor() -> Any:
@@ -59,6 +62,13 @@ def run_node(make_node: Callable[[], TeleopNode[Any]], *refusals: type[Exception
     sys.exit(exit_code)
 
 
+def _await_delivery(node: TeleopNode[Any]) -> None:
+    """A busy reader can lose the last messages, even a stop, if their publisher goes first."""
+    deadline = time.monotonic() + DELIVERY_SECONDS
+    for publisher in node.publishers:
+        publisher.wait_for_all_acked(Duration(seconds=max(0.0, deadline - time.monotonic())))
+
+
 def _spin(node: TeleopNode[Any], signalled: list[int]) -> int:
     executor = make_executor()
     try:
@@ -71,6 +81,7 @@ def _spin(node: TeleopNode[Any], signalled: list[int]) -> int:
         spin(executor, node.finished)
     finally:
         node.close()
+        _await_delivery(node)
         executor.shutdown()
         node.destroy_node()
     return node.exit_code or 0
