@@ -15,15 +15,15 @@ from benchmarks.protocols import PROTOCOLS, Case, Protocol
 from emg_core.adaptation import adapt
 from emg_core.comparison import usual_methods
 from emg_core.evaluation import Evaluation, evaluate
-from emg_core.filters import StreamFilter, design_filters
 from emg_core.layout import parse_layout
+from emg_core.learning.takes import WindowSet, load_takes
 from emg_core.methods import NOUGAROU_BAND
-from emg_core.pipeline import Pipeline
 from emg_core.profile import Profile
 from emg_core.recording import REST
 from emg_core.recordings import open_recording
 from emg_core.scores import MOTION_FIGURES, motion_figures
-from emg_core.takes import WindowSet, load_takes
+from emg_core.signal.filters import StreamFilter, design_filters
+from emg_core.signal.pipeline import Pipeline
 from emg_core.training import TrainOptions, prepare, train
 
 Row = Sequence[object]

@@ -14,11 +14,11 @@ from benchmarks.harness import print_table, verdict
 from emg_ros import topics
 from emg_ros.convert import to_stamp
 from emg_ros.qos import PROFILES
-from emg_teleop.graph import GraphOptions, describe
-from emg_teleop.observer import Observer
-from emg_teleop.supervisor import Supervisor
-from jaco_controller.geometry import subtract, turn_between, vector
+from emg_teleop.bringup.graph import GraphOptions, describe
+from emg_teleop.bringup.supervisor import Supervisor
+from emg_teleop.terminal.observer import Observer
 from jaco_controller.messages import fill_twist
+from jaco_controller.model.geometry import subtract, turn_between, vector
 
 SPEEDS = (0.04,) * 3 + (0.15,) * 3
 SECONDS = 2.0

@@ -11,11 +11,11 @@ from benchmarks.harness import print_table, verdict
 from benchmarks.peer import Peer
 from emg_core.arrays import Floats
 from emg_core.decoder import Decoder, best_class
-from emg_core.features import FEATURES
-from emg_core.features.context import Context
-from emg_core.features.entropy import TOLERANCE
-from emg_core.fitting import fit_profile
+from emg_core.learning.fitting import fit_profile
 from emg_core.profile import Profile
+from emg_core.signal.features import FEATURES
+from emg_core.signal.features.context import Context
+from emg_core.signal.features.entropy import TOLERANCE
 from emg_core.training import TrainOptions, prepare, train
 from emg_drivers.synthetic import SyntheticMuscles, training_recording
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.harness import PRODUCT, print_table, synthetic_profile, verdict
-from emg_core.recordings.bag import read_messages
+from emg_core.recordings.bags.bag import read_messages
 
 RATE = 2048.0
 TENFOLD = {"64 at 20,480 Hz": ("grid:8x8", 10 * RATE), "640 at 2048 Hz": ("grid:32x20", RATE)}

@@ -26,8 +26,8 @@ from emg_ros import topics
 from emg_ros.convert import flat_samples, to_seconds, to_stamp
 from emg_ros.inbox import arrivals
 from emg_ros.qos import PROFILES
-from emg_teleop.graph import GraphOptions, describe
-from emg_teleop.supervisor import Supervisor
+from emg_teleop.bringup.graph import GraphOptions, describe
+from emg_teleop.bringup.supervisor import Supervisor
 
 SENSORS = {"Myo": ("ring:8", 200.0, 2), "64 channels at 2048 Hz": ("grid:8x8", 2048.0, 41)}
 """Layout, rate and samples in a block."""

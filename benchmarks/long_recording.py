@@ -32,8 +32,8 @@ class Cost(NamedTuple):
 def make_bag(path: Path, minutes: float) -> None:
     """Rounds of all gestures, each with a repetition number of its own."""
     from emg_core.recording import Block
+    from emg_core.recordings.bags.writer import write_bag
     from emg_core.recordings.views import LazyRecording
-    from emg_core.recordings.writer import write_bag
     from emg_drivers.synthetic import training_recording
 
     take = training_recording(LAYOUT, RATE, repetitions=1, seconds=1.5, seed=1)

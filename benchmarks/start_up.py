@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.harness import PRODUCT, print_table, synthetic_profile, verdict
-from emg_teleop.observer import Observer
+from emg_teleop.terminal.observer import Observer
 
 REPEATS = 7
 

@@ -25,9 +25,9 @@ from emg_drivers.ot.quattrocento import MICROVOLTS
 from emg_ros import topics
 from emg_ros.convert import block_samples
 from emg_ros.qos import PROFILES
-from emg_teleop.graph import GraphOptions, describe
-from emg_teleop.progress import ProgressLine
-from emg_teleop.supervisor import Supervisor
+from emg_teleop.bringup.graph import GraphOptions, describe
+from emg_teleop.bringup.supervisor import Supervisor
+from emg_teleop.terminal.progress import ProgressLine
 
 RATE = 2048
 PERIOD = 10007

@@ -16,13 +16,13 @@ from emg_arbitration.actions import Action
 from emg_arbitration.mapping import Mapping
 from emg_arbitration.mapping_file import load_mapping
 from emg_arbitration.settings import ArbiterSettings
+from emg_core.deciding.speed import SpeedLines
 from emg_core.profile import Profile
 from emg_core.recording import REST
-from emg_core.speed import SpeedLines
 from emg_core.train_options import TrainOptions
 from emg_core.training import train
 from emg_ros.schema import build_settings
-from emg_teleop.parameter_sources import from_assignment, merged
+from emg_teleop.bringup.parameter_sources import from_assignment, merged
 
 TARGET = 1.15
 PRACTICE_TRIALS, TRIALS, JOYSTICK_OPERATORS = 2, 3, 4

@@ -25,8 +25,8 @@ from emg_drivers.synthetic import Intent, Step
 from emg_ros import topics
 from emg_ros.node import ERROR
 from emg_ros.qos import PROFILES
-from emg_teleop.graph import GraphOptions, describe
-from emg_teleop.supervisor import Supervisor
+from emg_teleop.bringup.graph import GraphOptions, describe
+from emg_teleop.bringup.supervisor import Supervisor
 
 SENSORS = {
     "myo": ("ring:8", 200.0),

@@ -9,7 +9,7 @@ from launch import LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
 
 from emg_console.settings import ConsoleSettings
-from emg_teleop.launching import Arguments, launch_description
+from emg_teleop.bringup.launching import Arguments, launch_description
 
 GOAL = (
     "wearer",

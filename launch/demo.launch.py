@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from emg_teleop.launching import launch_description
+from emg_teleop.bringup.launching import launch_description
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from emg_teleop.launching import Arguments, launch_description
+from emg_teleop.bringup.launching import Arguments, launch_description
 
 
 def bag_as_source(arguments: Arguments) -> Arguments:

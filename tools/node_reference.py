@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from emg_ros.process import apply_default_environment
 from emg_ros.schema import Parameter, parameters_of
-from emg_teleop.node_table import NODES, NodeKind
+from emg_teleop.bringup.node_table import NODES, NodeKind
 
 # A namespace of their own keeps these nodes out of any graph that is running.
 ROS_ARGUMENTS = ["--ros-args", "-r", "__ns:=/node_reference", "-p", "arbiter:mapping:=myo_imu"]

@@ -14,9 +14,9 @@ from benchmarks.campaign import spoiled_node
 from benchmarks.campaign.arms import Emulated, emulated_arm, own_node, spinning
 from emg_ros import topics
 from emg_ros.qos import PROFILES
-from emg_teleop.graph import Graph, GraphOptions, describe
-from emg_teleop.observer import Observer
-from emg_teleop.supervisor import Supervisor
+from emg_teleop.bringup.graph import Graph, GraphOptions, describe
+from emg_teleop.bringup.supervisor import Supervisor
+from emg_teleop.terminal.observer import Observer
 
 MAPPING = "forearm: {pitch: +z}\ngestures: {radial_deviation: +z, ulnar_deviation: -z}\n"
 SPEED = 0.04

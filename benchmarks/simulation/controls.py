@@ -18,7 +18,7 @@ from emg_core.recording import REST
 from emg_drivers.synthetic import RecordedMuscles
 from emg_recognition.recognizer import LiveBlock, Recognizer
 from emg_ros.topics import BASE_FRAME, TOOL_FRAME
-from jaco_controller.geometry import from_fixed_xyz
+from jaco_controller.model.geometry import from_fixed_xyz
 
 TOP_SPEEDS = (ArbiterSettings.linear_speed,) * 3 + (ArbiterSettings.angular_speed,) * 3
 PRACTICE_SECONDS = 3.0

@@ -3,11 +3,11 @@
 import math
 
 from emg_arbitration.arbiter import Intent
-from jaco_controller.gate import Gate
-from jaco_controller.geometry import Vector, inverse, multiply, vector
-from jaco_controller.inputs import TwistCommand
+from jaco_controller.backends.simulator import SimulatedArm
+from jaco_controller.model.geometry import Vector, inverse, multiply, vector
+from jaco_controller.safety.gate import Gate
+from jaco_controller.safety.inputs import TwistCommand
 from jaco_controller.settings import ControllerSettings
-from jaco_controller.simulator import SimulatedArm
 
 TICK = 0.01
 X, Y, Z, TURN, GRIP = 0, 1, 2, 4, 6

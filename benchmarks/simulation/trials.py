@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from benchmarks.simulation.operator import Operator
 from benchmarks.simulation.robot import GRIP, TURN, X, Y, Z
-from jaco_controller.geometry import Vector, dot, subtract
+from jaco_controller.model.geometry import Vector, dot, subtract
 
 
 class Outcome(NamedTuple):

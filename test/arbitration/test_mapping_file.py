@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from emg_arbitration.actions import Action, parse_action
 from emg_arbitration.mapping_file import load_mapping
 from emg_core.errors import UserError
-from emg_core.resources import shipped_names
+from emg_core.files.resources import shipped_names
 
 
 @pytest.mark.parametrize("name", shipped_names("mapping"))

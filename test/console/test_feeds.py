@@ -20,7 +20,7 @@ from emg_console.profile_list import ProfileList
 from emg_console.settings import ConsoleSettings
 from emg_console.signal_view import MOST_TRACES, SignalView
 from emg_core.errors import UserError
-from emg_core.profile_folder import ProfileFolder
+from emg_core.files.profile_folder import ProfileFolder
 from emg_ros import calibration, topics
 from emg_ros.convert import flat_samples
 

@@ -8,10 +8,10 @@ import aiohttp
 import pytest
 from yarl import URL
 
-from emg_console import page_link
-from emg_console.guard import Guard
-from emg_console.page_link import FRAMES_IN_FLIGHT, PageLink
 from emg_console.server import STATIC, ConsoleServer
+from emg_console.web import page_link
+from emg_console.web.guard import Guard
+from emg_console.web.page_link import FRAMES_IN_FLIGHT, PageLink
 from emg_core.errors import UserError
 from support.waiting import wait_until
 

@@ -13,8 +13,8 @@ from scipy.spatial.transform import Rotation
 from emg_core.errors import UserError
 from emg_core.layout import parse_layout
 from emg_core.recording import Block
+from emg_core.recordings.bags.writer import write_bag
 from emg_core.recordings.views import LazyRecording
-from emg_core.recordings.writer import write_bag
 from emg_drivers.playback import recording_chunks
 from emg_drivers.settings import USUAL_LABELS
 from emg_drivers.synthetic import (

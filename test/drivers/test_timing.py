@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emg_core.freshness import Freshness
+from emg_core.deciding.freshness import Freshness
 from emg_drivers.meter import StreamMeter
 from emg_drivers.sample_clock import SampleClock
 from emg_drivers.source import EmgBlock, SourceStatus

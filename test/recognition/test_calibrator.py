@@ -9,15 +9,15 @@ from std_msgs.msg import String
 
 from emg_core.profile import load_profile
 from emg_core.recordings import open_recording
-from emg_core.recordings.writer import write_bag
+from emg_core.recordings.bags.writer import write_bag
 from emg_drivers.synthetic import training_recording
 from emg_drivers.synthetic.muscles import SyntheticMuscles
 from emg_recognition.calibration.plan import Request
 from emg_ros import calibration, topics
 from emg_ros.convert import flat_samples
 from emg_teleop import cli
-from emg_teleop.calibration_client import CalibrationClient
 from emg_teleop.commands.calibrate import graph_for
+from emg_teleop.terminal.calibration_client import CalibrationClient
 from support.calibrating import GESTURES, protocol_file
 from support.commands import emg_teleop, refusal
 from support.graph import running_graph

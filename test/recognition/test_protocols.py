@@ -1,7 +1,7 @@
 import pytest
 
 from emg_core.errors import UserError
-from emg_core.profile_folder import ProfileFolder
+from emg_core.files.profile_folder import ProfileFolder
 from emg_recognition.calibration.plan import Request, make_plan
 from emg_recognition.calibration.protocol import CHECK_SECONDS, load_protocol
 from support.calibrating import protocol_file

@@ -7,11 +7,11 @@ import pytest
 
 from emg_ros.schema import build_settings
 from jaco_controller.arm import Motion
-from jaco_controller.gate import Gate
-from jaco_controller.geometry import ZERO, subtract, turn_between
-from jaco_controller.inputs import TwistCommand
+from jaco_controller.backends.simulator import SimulatedArm
+from jaco_controller.model.geometry import ZERO, subtract, turn_between
+from jaco_controller.safety.gate import Gate
+from jaco_controller.safety.inputs import TwistCommand
 from jaco_controller.settings import ControllerSettings
-from jaco_controller.simulator import SimulatedArm
 
 needs_kortex_api = pytest.mark.skipif(
     importlib.util.find_spec("kortex_api") is None,

@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from emg_core.profile_folder import ProfileFolder
+from emg_core.files.profile_folder import ProfileFolder
 from emg_core.train_options import TrainOptions
 from emg_drivers.synthetic.muscles import SyntheticMuscles
 from emg_drivers.synthetic.wearer import SyntheticWearer

@@ -2,8 +2,8 @@
 
 import contextlib
 
-from emg_teleop.graph import GraphOptions, describe
-from emg_teleop.supervisor import Supervisor
+from emg_teleop.bringup.graph import GraphOptions, describe
+from emg_teleop.bringup.supervisor import Supervisor
 
 
 @contextlib.contextmanager

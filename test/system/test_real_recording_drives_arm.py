@@ -10,7 +10,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from emg_core.recordings import open_recording
-from emg_core.recordings.bag import read_messages
+from emg_core.recordings.bags.bag import read_messages
 from support.commands import emg_teleop
 from support.domains import reserved_domain
 from support.runs import PATIENT

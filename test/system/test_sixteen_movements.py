@@ -8,8 +8,8 @@ import pytest
 import yaml
 from scipy.spatial.transform import Rotation
 
-from emg_core.recordings.bag import read_messages
-from emg_core.recordings.writer import write_bag
+from emg_core.recordings.bags.bag import read_messages
+from emg_core.recordings.bags.writer import write_bag
 from emg_drivers.synthetic import training_recording
 from support.commands import emg_teleop
 from support.domains import reserved_domain

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from emg_core.recordings.bag import read_messages
+from emg_core.recordings.bags.bag import read_messages
 from emg_ros import topics
 from emg_ros.convert import to_seconds
 from support.commands import emg_teleop, refusal

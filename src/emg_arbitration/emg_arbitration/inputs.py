@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from emg_arbitration.forearm import ZERO, Quaternion, Triple
-from emg_core.freshness import Freshness
+from emg_core.deciding.freshness import Freshness
 
 FROZEN_AFTER = 0.11
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from emg_arbitration.actions import Action, parse_action
 from emg_arbitration.mapping import FOREARM_ANGLES, Mapping
 from emg_core.errors import UserError, unknown_name
+from emg_core.files.resources import find_config
+from emg_core.files.yaml_file import check_keys, load_yaml, place_of
 from emg_core.recording import REST
 from emg_core.recordings.labels import clean_label
-from emg_core.resources import find_config
-from emg_core.yaml_file import check_keys, load_yaml, place_of
 
 ONLY_MODE = "direct"
 

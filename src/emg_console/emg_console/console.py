@@ -6,13 +6,13 @@ import time
 from collections.abc import Awaitable, Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from emg_console.arguments import Arguments
+from emg_console.exercises.practice import Practice
 from emg_console.feeds import Feeds
-from emg_console.practice import Practice
 from emg_console.profile_list import ProfileList
 from emg_console.settings import ConsoleSettings
+from emg_console.web.arguments import Arguments
 from emg_core.errors import UserError
-from emg_core.profile_folder import ProfileFolder, wearer_name
+from emg_core.files.profile_folder import ProfileFolder, wearer_name
 
 if TYPE_CHECKING:
     from emg_console.graph_link import GraphLink

@@ -5,9 +5,9 @@ from typing import Any
 
 from emg_console.console import Console
 from emg_console.graph_link import GraphLink
-from emg_console.guard import TOKEN_VARIABLE, Guard
 from emg_console.server import ConsoleServer
 from emg_console.settings import ConsoleSettings
+from emg_console.web.guard import TOKEN_VARIABLE, Guard
 from emg_core.errors import UserError
 from emg_ros.main import run_node
 from emg_ros.node import OK, Health, TeleopNode

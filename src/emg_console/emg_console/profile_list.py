@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from emg_core.errors import UserError
+from emg_core.files.profile_folder import ProfileFolder
 from emg_core.profile import load_profile
-from emg_core.profile_folder import ProfileFolder
 
 
 class ProfileList:

@@ -13,8 +13,8 @@ from typing import Any, Protocol
 
 from aiohttp import WSMsgType, web
 
-from emg_console.guard import Guard
-from emg_console.page_link import PageLink
+from emg_console.web.guard import Guard
+from emg_console.web.page_link import PageLink
 from emg_core.errors import UserError
 
 STATIC = Path(__file__).parent / "static"

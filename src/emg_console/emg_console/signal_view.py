@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from emg_core.activity import activity_maps
 from emg_core.arrays import TINY
 from emg_core.errors import UserError
-from emg_core.filters import usable
 from emg_core.layout import Layout, parse_layout
 from emg_core.recording import Samples
+from emg_core.signal.activity import activity_maps
+from emg_core.signal.filters import usable
 
 COLUMN_RATE = 50.0
 MOST_TRACES = 64

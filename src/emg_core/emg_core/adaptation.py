@@ -6,17 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emg_core.alterations import make_examples
 from emg_core.arrays import TINY
-from emg_core.channels import UNUSABLE, bad_channels, channel_levels
+from emg_core.deciding.rejection import ADAPTED_MARGIN, release_levels, widened_for
+from emg_core.deciding.speed import usual_efforts
 from emg_core.decoder import check_fit
 from emg_core.errors import UserError
-from emg_core.profile import Profile
-from emg_core.recording import REST, Recording
-from emg_core.rejection import ADAPTED_MARGIN, release_levels, widened_for
-from emg_core.rotation import Rotation, estimate_rotation
-from emg_core.speed import usual_efforts
-from emg_core.takes import (
+from emg_core.learning.alterations import make_examples
+from emg_core.learning.takes import (
     Progress,
     Take,
     WindowSet,
@@ -25,6 +21,10 @@ from emg_core.takes import (
     no_progress,
     usable_windows,
 )
+from emg_core.profile import Profile
+from emg_core.recording import REST, Recording
+from emg_core.signal.channels import UNUSABLE, bad_channels, channel_levels
+from emg_core.signal.rotation import Rotation, estimate_rotation
 
 MIN_RECOGNIZED = 0.5
 BEFORE_ADAPTING = ", before adapting"

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from emg_core.arrays import Floats, Windows
+from emg_core.deciding.rejection import Judge, newest_weight
 from emg_core.errors import UserError
-from emg_core.filters import StreamFilter
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording, Samples
-from emg_core.rejection import Judge, newest_weight
-from emg_core.signal_check import SignalCheck
+from emg_core.signal.filters import StreamFilter
+from emg_core.signal.signal_check import SignalCheck
 
 
 class Decision(NamedTuple):

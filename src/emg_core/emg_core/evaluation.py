@@ -11,10 +11,10 @@ import numpy as np
 from emg_core.arrays import Integers
 from emg_core.decoder import Decision, check_fit, decode
 from emg_core.errors import UserError
+from emg_core.learning.takes import Progress, check_labelled, no_progress
 from emg_core.profile import Profile
 from emg_core.recording import Recording, Segment
 from emg_core.scores import Scores, motion_figures
-from emg_core.takes import Progress, check_labelled, no_progress
 
 FEW_HONOURED = 0.7
 

@@ -126,8 +126,8 @@ def _checked(layout: Layout, where: str) -> Layout:
 
 
 def _from_grid_map(name: str) -> Layout:
-    from emg_core.resources import find_config, shipped_names
-    from emg_core.yaml_file import check_keys, load_yaml
+    from emg_core.files.resources import find_config, shipped_names
+    from emg_core.files.yaml_file import check_keys, load_yaml
 
     if name not in shipped_names("grid") and not Path(name).suffix and not Path(name).is_file():
         maps = ", ".join(shipped_names("grid"))

@@ -26,11 +26,11 @@ RIVELA_WINDOWS = (
 @dataclass(frozen=True)
 class Method:
     features: tuple[str, ...]
-    """Names in emg_core.features.FEATURES."""
+    """Names in emg_core.signal.features.FEATURES."""
     window: float
     step: float
     classifier: str = "lda"
-    """A name in emg_core.classifiers.CLASSIFIERS."""
+    """A name in emg_core.learning.classifiers.CLASSIFIERS."""
     band: tuple[float, float] = WIDE_BAND
 
 
@@ -63,7 +63,7 @@ def default_method(layout: Layout) -> str:
 
 def suits(method: Method, layout: Layout) -> bool:
     """Whether it is worth comparing on this layout."""
-    from emg_core.features import NEED_AN_ARRAY
+    from emg_core.signal.features import NEED_AN_ARRAY
 
     if {"logcov", "ringcov"}.intersection(method.features):
         return layout.channels <= MAX_COVARIANCE_CHANNELS
@@ -72,7 +72,7 @@ def suits(method: Method, layout: Layout) -> bool:
 
 def find_method(name: str, layout: Layout) -> tuple[str, Method]:
     """A method by name, or LDA on features joined with +, such as smav+mmav+cc."""
-    from emg_core.features import FEATURES, NEED_AN_ARRAY
+    from emg_core.signal.features import FEATURES, NEED_AN_ARRAY
 
     name = "".join(name.lower().split())
     if name in ("", DEFAULT):

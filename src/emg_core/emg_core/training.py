@@ -5,20 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from emg_core import limits
-from emg_core.alterations import make_examples
-from emg_core.channels import UNUSABLE, bad_channels, channel_levels, ranked_channels
-from emg_core.classifiers import CLASSIFIERS
 from emg_core.errors import UserError, unknown_name
-from emg_core.filters import MAINS_SECONDS, design_filters, detect_mains
-from emg_core.fitting import TrainingSet, fit_profile
+from emg_core.files import limits
 from emg_core.layout import parse_layout
-from emg_core.methods import find_method
-from emg_core.pipeline import Pipeline
-from emg_core.profile import Profile, signal_mismatch
-from emg_core.recording import REST, Recording, Samples
-from emg_core.recordings.views import view_of
-from emg_core.takes import (
+from emg_core.learning.alterations import make_examples
+from emg_core.learning.classifiers import CLASSIFIERS
+from emg_core.learning.fitting import TrainingSet, fit_profile
+from emg_core.learning.takes import (
     Progress,
     Take,
     WindowSet,
@@ -29,6 +22,13 @@ from emg_core.takes import (
     too_short,
     usable_windows,
 )
+from emg_core.methods import find_method
+from emg_core.profile import Profile, signal_mismatch
+from emg_core.recording import REST, Recording, Samples
+from emg_core.recordings.views import view_of
+from emg_core.signal.channels import UNUSABLE, bad_channels, channel_levels, ranked_channels
+from emg_core.signal.filters import MAINS_SECONDS, design_filters, detect_mains
+from emg_core.signal.pipeline import Pipeline
 from emg_core.train_options import TrainOptions
 
 __all__ = ["TrainOptions", "train"]

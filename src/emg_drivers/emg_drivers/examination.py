@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emg_core.recording import ImuSample
-from emg_core.signal_quality import SignalQuality, assess
+from emg_core.signal.signal_quality import SignalQuality, assess
 from emg_drivers.device import LinkError
 from emg_drivers.meter import StreamMeter
 from emg_drivers.source import Cue, EmgBlock, Source, streaming

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-# Below what emg_core.freshness lets stamps drift, and far above any crystal's error.
+# Below what emg_core.deciding.freshness lets stamps drift, and far above any crystal's error.
 SLEW = 0.015
 MEMORY = 2.0
 LARGEST_LEAD = 0.5

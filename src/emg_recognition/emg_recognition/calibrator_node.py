@@ -13,7 +13,7 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from std_msgs.msg import String
 
 from emg_core.errors import UserError
-from emg_core.resources import shipped_names
+from emg_core.files.resources import shipped_names
 from emg_recognition.calibration.protocol import CHECK_SECONDS, DEFAULT_PROTOCOL, load_protocol
 from emg_recognition.calibrator_settings import CalibratorSettings
 from emg_ros import calibration, topics
@@ -104,7 +104,7 @@ class CalibratorNode(TeleopNode[CalibratorSettings]):
 
     def _start(self, goal: Any) -> None:
         # Imported now, so that a calibrator that is never used starts quickly and stays small.
-        from emg_core.profile_folder import ProfileFolder
+        from emg_core.files.profile_folder import ProfileFolder
         from emg_core.train_options import TrainOptions
         from emg_recognition.calibration.plan import Request
         from emg_recognition.calibration.session import Session

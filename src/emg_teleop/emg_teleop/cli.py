@@ -49,7 +49,7 @@ def parse(name: str, arguments: Sequence[str]) -> argparse.Namespace:
     finder.add_argument("--config")
     config = finder.parse_known_args(arguments)[0].config
     if config:
-        from emg_teleop.setup_file import apply_setup
+        from emg_teleop.bringup.setup_file import apply_setup
 
         apply_setup(config, parser, lambda: [command_parser(other) for other in COMMANDS])
     return parser.parse_args(arguments)

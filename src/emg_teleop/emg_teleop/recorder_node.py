@@ -11,14 +11,14 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
 from emg_core.errors import UserError
-from emg_core.recordings.bag_metadata import LAYOUT_KEY
-from emg_core.recordings.bag_writer import BagWriter
-from emg_core.recordings.definitions import PROFILE_INFO
+from emg_core.recordings.bags.bag_metadata import LAYOUT_KEY
+from emg_core.recordings.bags.bag_writer import BagWriter
+from emg_core.recordings.bags.definitions import PROFILE_INFO
 from emg_ros import topics
 from emg_ros.main import run_node
 from emg_ros.node import ERROR, OK, Health, TeleopNode
-from emg_teleop.recorder_settings import RecorderSettings
-from emg_teleop.recorder_taps import Taps
+from emg_teleop.recorder.settings import RecorderSettings
+from emg_teleop.recorder.taps import Taps
 
 TAKE_PERIOD = 0.1
 DISCOVERY_PERIOD = 0.5

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple, Protocol
 
-from jaco_controller.geometry import ZERO, Pose, Vector
+from jaco_controller.model.geometry import ZERO, Pose, Vector
 
 
 class Motion(NamedTuple):

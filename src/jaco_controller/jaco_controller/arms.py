@@ -8,8 +8,8 @@ from typing import Any
 from emg_core.errors import UserError, unknown_name
 from jaco_controller.arm import Arm
 from jaco_controller.joystick import Joystick
+from jaco_controller.safety.workspace import Workspace
 from jaco_controller.settings import ControllerSettings
-from jaco_controller.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,12 @@ class ArmKind:
 
 
 ARMS = {
-    "sim": ArmKind("jaco_controller.sim", real=False),
-    "jaco": ArmKind("jaco_controller.jaco", top_speeds=(0.2, 1.07), uses=("host", "port")),
-    "kortex": ArmKind("jaco_controller.kortex", top_speeds=(0.5, 1.74), uses=("host", "port")),
-    "topic": ArmKind("jaco_controller.topic", uses=("robot",)),
+    "sim": ArmKind("jaco_controller.backends.sim", real=False),
+    "jaco": ArmKind("jaco_controller.backends.jaco", top_speeds=(0.2, 1.07), uses=("host", "port")),
+    "kortex": ArmKind(
+        "jaco_controller.backends.kortex", top_speeds=(0.5, 1.74), uses=("host", "port")
+    ),
+    "topic": ArmKind("jaco_controller.backends.topic", uses=("robot",)),
 }
 OPTIONS = {"host": "--arm-host", "port": "--arm-port", "robot": "--robot"}
 

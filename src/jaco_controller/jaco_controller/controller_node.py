@@ -17,11 +17,11 @@ from jaco_controller import topics as own_topics
 from jaco_controller.arm import STILL, Reason
 from jaco_controller.arms import is_real_arm, open_arm
 from jaco_controller.drawing import describe_workspace
-from jaco_controller.gate import Gate, Status
-from jaco_controller.inputs import ArbiterReport, CommandInput
 from jaco_controller.joystick import Joystick
 from jaco_controller.messages import read_twist
 from jaco_controller.reporter import Reporter
+from jaco_controller.safety.gate import Gate, Status
+from jaco_controller.safety.inputs import ArbiterReport, CommandInput
 from jaco_controller.settings import ControllerSettings
 
 TICK = 0.02

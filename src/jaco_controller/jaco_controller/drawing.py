@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from jaco_controller import kinematics
+from jaco_controller.model import kinematics
 from jaco_controller.settings import ControllerSettings
 
 SHAPED_AS_JACO2 = ("sim", "jaco")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from emg_core.errors import UserError
 from emg_ros.topics import BASE_FRAME
-from jaco_controller.geometry import scale, vector
-from jaco_controller.inputs import TwistCommand
+from jaco_controller.model.geometry import scale, vector
+from jaco_controller.safety.inputs import TwistCommand
 from jaco_controller.settings import ControllerSettings
 
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from emg_ros.convert import to_seconds
-from jaco_controller.geometry import Vector
-from jaco_controller.inputs import TwistCommand
+from jaco_controller.model.geometry import Vector
+from jaco_controller.safety.inputs import TwistCommand
 
 
 def read_twist(message: Any) -> TwistCommand:

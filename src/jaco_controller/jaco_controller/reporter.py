@@ -12,8 +12,8 @@ from emg_ros import topics
 from emg_ros.convert import to_stamp
 from emg_ros.node import TeleopNode
 from jaco_controller.arm import Feedback, Motion
-from jaco_controller.gate import Status
 from jaco_controller.messages import fill_twist
+from jaco_controller.safety.gate import Status
 
 
 class Pace:

@@ -6,7 +6,7 @@ import pytest
 from emg_core.errors import UserError
 from emg_core.recording import Segment
 from emg_core.recordings import ReadOptions, open_recording, open_recordings
-from emg_core.recordings.writer import write_bag
+from emg_core.recordings.bags.writer import write_bag
 from support.bags import noise, samples_of, small_recording
 
 

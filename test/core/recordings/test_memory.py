@@ -12,7 +12,7 @@ from emg_core.recordings import (
     row_scan,
     table_rows,
 )
-from emg_core.recordings.writer import write_bag
+from emg_core.recordings.bags.writer import write_bag
 from support.bags import noise
 
 SAMPLES = noise(100_000, 16)

@@ -17,15 +17,15 @@ if TYPE_CHECKING:
 
 # Readers are imported on use: most need NumPy, and some SciPy.
 READERS = {
-    "bag_recording.read_bag": (".mcap", ".db3", ".zstd"),
-    "table.read_table": (".csv", ".tsv", ".txt"),
-    "arrays.read_npy": (".npy",),
-    "arrays.read_npz": (".npz",),
-    "matlab.read_mat": (".mat",),
-    "otb.read_otb": (".otb+", ".otb4"),
-    "edf.read_edf": (".edf", ".bdf"),
-    "myo_files.read_dat": (".dat",),
-    "myo_files.read_json": (".json",),
+    "bags.bag_recording.read_bag": (".mcap", ".db3", ".zstd"),
+    "tables.table.read_table": (".csv", ".tsv", ".txt"),
+    "makers.arrays.read_npy": (".npy",),
+    "makers.arrays.read_npz": (".npz",),
+    "makers.matlab.read_mat": (".mat",),
+    "makers.otb.read_otb": (".otb+", ".otb4"),
+    "makers.edf.read_edf": (".edf", ".bdf"),
+    "makers.myo_files.read_dat": (".dat",),
+    "makers.myo_files.read_json": (".json",),
 }
 _READER_OF = {suffix: reader for reader, suffixes in READERS.items() for suffix in suffixes}
 _SAVE_AS_CSV = "a spreadsheet is not read directly. Save the sheet as CSV."
@@ -81,7 +81,7 @@ def _read(path: Path, options: ReadOptions) -> "Recording":
     if dataset and dataset.rate:
         options = dataclasses.replace(options, rate=options.stated_rate(path, dataset.rate))
     reader = _READER_OF.get(".mcap" if path.is_dir() else suffix, _READER_OF[".csv"])
-    module, function = reader.split(".")
+    module, function = reader.rsplit(".", 1)
     try:
         if path.is_file() and not os.path.getsize(path):
             raise UserError(f"{path}: the file is empty.")

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from emg_core.errors import UserError
+from emg_core.files.resources import find_config
+from emg_core.files.yaml_file import check_keys, load_yaml
 from emg_core.recording import REST
-from emg_core.resources import find_config
-from emg_core.yaml_file import check_keys, load_yaml
 from emg_drivers.settings import USUAL_LABELS
 
 MODERATE = 0.6

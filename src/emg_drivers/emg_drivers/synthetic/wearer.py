@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from emg_core.errors import UserError
+from emg_core.files.yaml_file import check_keys
 from emg_core.recording import REST
-from emg_core.yaml_file import check_keys
 from emg_drivers.playback import Chunk, Chunks
 from emg_drivers.source import Cue
 from emg_drivers.synthetic.forearm import SyntheticForearm

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from emg_core.arrays import TINY, Floats
-from emg_core.channels import NOISY_FACTOR
 from emg_core.recording import Samples
-from emg_core.signal_check import CLIPPED_SAMPLES
-from emg_core.signal_quality import find_defects
+from emg_core.signal.channels import NOISY_FACTOR
+from emg_core.signal.signal_check import CLIPPED_SAMPLES
+from emg_core.signal.signal_quality import find_defects
 
 TOLERATED_SHARE = 0.25
 """Training leaves this share of dead channels out. More is a sensor that is not on properly."""

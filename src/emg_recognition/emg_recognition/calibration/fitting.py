@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from emg_core.adaptation import adapt
 from emg_core.evaluation import evaluate
-from emg_core.folds import WITHIN_REPETITION
+from emg_core.learning.folds import WITHIN_REPETITION
+from emg_core.learning.takes import Progress
 from emg_core.profile import Profile
 from emg_core.recording import Recording, Segment
 from emg_core.recordings.views import view_of
-from emg_core.takes import Progress
 from emg_core.training import TrainOptions, train
 from emg_recognition.calibration.plan import Plan
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from emg_core.arrays import TINY, Floats
-from emg_core.filters import usable
 from emg_core.recording import Samples
+from emg_core.signal.filters import usable
 
 FRAME_SECONDS = 0.05
 STEADY_SHARE = 0.4

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emg_core.errors import UserError, unknown_name
+from emg_core.files.profile_folder import ProfileFolder, wearer_name
 from emg_core.profile import Profile, load_profile
-from emg_core.profile_folder import ProfileFolder, wearer_name
 from emg_core.recording import Recording, Segment
 from emg_core.recordings import open_recording
 from emg_core.recordings.labels import clean_label

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from emg_core.errors import UserError
-from emg_core.limits import MAX_GESTURES
+from emg_core.files.limits import MAX_GESTURES
+from emg_core.files.resources import find_config
+from emg_core.files.yaml_file import check_keys, load_yaml, place_of
 from emg_core.recording import REST
 from emg_core.recordings.labels import clean_label
-from emg_core.resources import find_config
-from emg_core.yaml_file import check_keys, load_yaml, place_of
 
 DEFAULT_PROTOCOL = "quick"
 MODERATE, MAXIMUM = "moderate", "maximum"

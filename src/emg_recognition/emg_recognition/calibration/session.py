@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from emg_core.errors import UserError
+from emg_core.files.profile_folder import ProfileFolder
 from emg_core.layout import parse_layout
 from emg_core.methods import find_method
 from emg_core.profile import Profile, save_profile, signal_mismatch
-from emg_core.profile_folder import ProfileFolder
 from emg_core.recording import Samples
 from emg_core.recordings import open_recording
 from emg_core.recordings.limits import check_channels, check_rate

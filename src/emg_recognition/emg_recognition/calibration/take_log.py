@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from emg_core.recording import Recording, Samples, Segment
-from emg_core.recordings.writer import RecordingWriter
+from emg_core.recordings.bags.writer import RecordingWriter
 
 LEAD_IN_SECONDS = 0.5
 """Copied before each take, for the filters to settle on."""

@@ -5,10 +5,10 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from emg_teleop.commands import training_options as shared
-from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.commands.score_text import warn
-from emg_teleop.progress import ProgressLine
+from emg_teleop.commands.shared import training_options as shared
+from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
+from emg_teleop.commands.shared.score_text import warn
+from emg_teleop.terminal.progress import ProgressLine
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from emg_core.adaptation import adapt_in_detail
-    from emg_core.atomic_file import check_writable
     from emg_core.evaluation import evaluate
+    from emg_core.files.atomic_file import check_writable
     from emg_core.profile import load_profile, save_profile
     from emg_core.recordings import open_recordings
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emg_core.errors import UserError
-from emg_teleop.commands.graph_options import (
+from emg_teleop.commands.shared.graph_options import (
     add_graph_arguments,
     add_source_arguments,
     graph_options,
@@ -14,7 +14,7 @@ from emg_teleop.commands.graph_options import (
 
 if TYPE_CHECKING:
     from emg_recognition.calibration.plan import Request
-    from emg_teleop.graph import Graph
+    from emg_teleop.bringup.graph import Graph
 
 DEFAULT_WEARER = "unnamed"
 
@@ -67,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
-    from emg_teleop.graph import NO_SOURCE, describe
+    from emg_teleop.bringup.graph import NO_SOURCE, describe
 
     if not args.source:
         raise UserError("give --source, or --attach to use a graph that is running.")
@@ -93,10 +93,10 @@ def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_core.atomic_file import check_writable
+    from emg_core.files.atomic_file import check_writable
 
     if _starts_on_page(args):
-        from emg_teleop.session import run_command
+        from emg_teleop.terminal.session import run_command
 
         if args.output or args.json or args.gestures or args.resume or args.profile:
             raise UserError("these options describe one calibration. Give --wearer as well.")
@@ -105,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
         check_writable(args.output, args.force)
     graph = None if args.attach else graph_for(args, Path())
 
-    from emg_teleop.calibration_run import calibrate
+    from emg_teleop.terminal.calibration_run import calibrate
 
     return calibrate(_request(args), graph, args)
 
@@ -131,9 +131,9 @@ def _request(args: argparse.Namespace) -> "Request":
 
 def _check(args: argparse.Namespace, parameters: Any) -> None:
     """The calibrator would refuse the same, but only once the sensor has been started."""
+    from emg_core.files.profile_folder import ProfileFolder
     from emg_core.layout import parse_layout
     from emg_core.methods import find_method
-    from emg_core.profile_folder import ProfileFolder
     from emg_recognition.calibration.plan import make_plan
     from emg_recognition.calibrator_settings import CalibratorSettings
     from emg_ros.schema import build_settings

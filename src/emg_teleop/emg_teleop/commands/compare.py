@@ -5,10 +5,10 @@ import json
 from dataclasses import replace
 
 from emg_core.errors import UserError
-from emg_teleop.commands import training_options as shared
-from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.commands.score_text import table, warn
-from emg_teleop.progress import ProgressLine
+from emg_teleop.commands.shared import training_options as shared
+from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
+from emg_teleop.commands.shared.score_text import table, warn
+from emg_teleop.terminal.progress import ProgressLine
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,8 +44,8 @@ def window_list(text: str) -> tuple[tuple[float, float], ...]:
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_core.atomic_file import check_writable, write_atomically
     from emg_core.comparison import compare, ranking_rows, usual_methods
+    from emg_core.files.atomic_file import check_writable, write_atomically
     from emg_core.layout import parse_layout
     from emg_core.methods import find_method
     from emg_core.recordings import open_recordings

@@ -5,7 +5,7 @@ import json
 import time
 
 from emg_core.errors import UserError
-from emg_teleop.buttons import BUTTONS
+from emg_teleop.terminal.buttons import BUTTONS
 
 PATIENCE = 5.0
 
@@ -17,9 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_teleop.graph import checked_namespace
-    from emg_teleop.observer import Observer
-    from emg_teleop.status_line import describe_state
+    from emg_teleop.bringup.graph import checked_namespace
+    from emg_teleop.terminal.observer import Observer
+    from emg_teleop.terminal.status_line import describe_state
 
     namespace = checked_namespace(args.namespace)
     deadline = time.monotonic() + PATIENCE

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from emg_core.errors import UserError
 from emg_core.recordings import ReadOptions, open_recordings
 from emg_core.recordings.opening import READERS
-from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.progress import ProgressLine
+from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
+from emg_teleop.terminal.progress import ProgressLine
 
 if TYPE_CHECKING:
     from emg_core.recording import Recording
@@ -39,10 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_core.recordings.bag import Bag
-    from emg_core.recordings.table_writer import write_table
+    from emg_core.recordings.bags.bag import Bag
+    from emg_core.recordings.bags.writer import copy_bag, write_bag
+    from emg_core.recordings.tables.table_writer import write_table
     from emg_core.recordings.views import join
-    from emg_core.recordings.writer import copy_bag, write_bag
 
     options, output = read_options(args), args.output.expanduser()
     as_table = output.suffix.lower() in TABLE_SUFFIXES
@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_output(output: Path, *, as_table: bool, overwrite: bool) -> None:
-    from emg_core.atomic_file import check_writable
+    from emg_core.files.atomic_file import check_writable
     from emg_core.recordings.outputs import check_bag_path
 
     other_formats = {suffix for suffixes in READERS.values() for suffix in suffixes} | {".xlsx"}

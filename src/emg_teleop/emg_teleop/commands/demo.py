@@ -11,7 +11,7 @@ from emg_core.recordings.datasets import MYO_LAYOUT, MYO_RATE
 from emg_teleop.commands import run as teleoperation
 
 if TYPE_CHECKING:
-    from emg_teleop.graph import Graph, Parameters
+    from emg_teleop.bringup.graph import Graph, Parameters
 
 PARAMETERS: "Parameters" = {"controller": {"auto_enable": "always"}, "console": {"steering": True}}
 USUAL_PORT = 8080
@@ -38,7 +38,7 @@ def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_teleop.session import run_command
+    from emg_teleop.terminal.session import run_command
 
     return run_command(graph_for, args, browse=not args.headless)
 

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from emg_core.errors import UserError
-from emg_teleop.commands.graph_options import (
+from emg_teleop.commands.shared.graph_options import (
     add_graph_arguments,
     add_source_arguments,
     duration,
@@ -84,7 +84,7 @@ def _listen(
     from emg_drivers.device import LinkError
     from emg_drivers.examination import examine
     from emg_teleop.doctor.signal import describe_examination
-    from emg_teleop.progress import ProgressLine
+    from emg_teleop.terminal.progress import ProgressLine
 
     print(f"Connecting to {args.source}. Keep the arm relaxed.", file=sys.stderr, flush=True)
     try:

@@ -14,8 +14,8 @@ from emg_core.errors import UserError, unknown_name
 from emg_drivers.emulators import EMULATORS
 from emg_drivers.emulators.faults import Faults, parse_faults
 from emg_ros.schema import parameters_of
-from emg_teleop.commands.graph_options import SHORTCUTS, duration
-from emg_teleop.commands.recording_options import add_recording_arguments, read_options
+from emg_teleop.commands.shared.graph_options import SHORTCUTS, duration
+from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
 from jaco_controller.emulators import ARM_EMULATORS, arm_emulator
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ import argparse
 import json
 from pathlib import Path
 
-from emg_teleop.commands import training_options as shared
-from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.commands.score_text import confusion_table, table, warn
-from emg_teleop.progress import ProgressLine
+from emg_teleop.commands.shared import training_options as shared
+from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
+from emg_teleop.commands.shared.score_text import confusion_table, table, warn
+from emg_teleop.terminal.progress import ProgressLine
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,9 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_core.atomic_file import check_writable, write_atomically
     from emg_core.comparison import profile_curve
     from emg_core.evaluation import evaluate
+    from emg_core.files.atomic_file import check_writable, write_atomically
     from emg_core.profile import load_profile
     from emg_core.recordings import open_recordings
     from emg_core.report import evaluation_report

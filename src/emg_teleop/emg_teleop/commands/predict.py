@@ -6,8 +6,8 @@ import json
 import sys
 from pathlib import Path
 
-from emg_teleop.commands.recording_options import add_recording_arguments, read_options
-from emg_teleop.progress import ProgressLine
+from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
+from emg_teleop.terminal.progress import ProgressLine
 
 COLUMNS = ("time", "raw_label", "label", "confidence", "speed")
 

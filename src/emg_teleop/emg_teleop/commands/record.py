@@ -4,14 +4,14 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emg_teleop.commands.graph_options import (
+from emg_teleop.commands.shared.graph_options import (
     add_session_arguments,
     add_source_arguments,
     graph_options,
 )
 
 if TYPE_CHECKING:
-    from emg_teleop.graph import Graph
+    from emg_teleop.bringup.graph import Graph
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,12 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
-    from emg_teleop.graph import describe
+    from emg_teleop.bringup.graph import describe
 
     return describe(graph_options(args, bag=str(args.output)))
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_teleop.session import run_command
+    from emg_teleop.terminal.session import run_command
 
     return run_command(graph_for, args)

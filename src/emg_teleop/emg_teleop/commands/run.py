@@ -4,14 +4,14 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emg_teleop.commands.graph_options import (
+from emg_teleop.commands.shared.graph_options import (
     add_session_arguments,
     add_source_arguments,
     graph_options,
 )
 
 if TYPE_CHECKING:
-    from emg_teleop.graph import Graph, Parameters
+    from emg_teleop.bringup.graph import Graph, Parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = None) -> None:
@@ -61,7 +61,7 @@ def graph_for(
     args: argparse.Namespace, scratch: Path, defaults: "Parameters | None" = None
 ) -> "Graph":
     from emg_core.profile import load_profile
-    from emg_teleop.graph import describe
+    from emg_teleop.bringup.graph import describe
 
     profile = load_profile(args.profile) if args.profile else None
     defaults = dict(defaults or {})
@@ -86,6 +86,6 @@ def graph_for(
 
 
 def run(args: argparse.Namespace) -> int:
-    from emg_teleop.session import run_command
+    from emg_teleop.terminal.session import run_command
 
     return run_command(graph_for, args)

@@ -1,6 +1,6 @@
 """An examination of a source, in words."""
 
-from emg_core.signal_quality import SignalQuality
+from emg_core.signal.signal_quality import SignalQuality
 from emg_drivers.examination import Examination
 from emg_drivers.meter import LOW_BATTERY, NOTABLE_LOSS
 from emg_teleop.doctor import Finding

@@ -41,7 +41,7 @@ LIBRARIES = (
     Library(
         "kortex_api",
         "kortex_api",
-        "import kortex_api, jaco_controller.kortex.client as client; client.load_api()",
+        "import kortex_api, jaco_controller.backends.kortex.client as client; client.load_api()",
         "--arm kortex",
     ),
 )

@@ -3,8 +3,8 @@
 import math
 
 from jaco_controller.arm import STILL, Feedback, Motion
-from jaco_controller.geometry import Vector, rotate
-from jaco_controller.simulator import SimulatedArm
+from jaco_controller.backends.simulator import SimulatedArm
+from jaco_controller.model.geometry import Vector, rotate
 
 
 class Body:

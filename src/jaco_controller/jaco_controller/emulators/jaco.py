@@ -9,9 +9,9 @@ from collections import deque
 from collections.abc import Callable, Mapping
 
 from jaco_controller.arm import Motion
+from jaco_controller.backends.simulator import FINGER_SPEED
 from jaco_controller.emulators.body import Body
-from jaco_controller.geometry import capped, to_moving_xyz, vector
-from jaco_controller.simulator import FINGER_SPEED
+from jaco_controller.model.geometry import capped, to_moving_xyz, vector
 
 QUEUE_CAPACITY = 2000
 TOP_SPEED, TOP_TURN = 0.2, 1.07

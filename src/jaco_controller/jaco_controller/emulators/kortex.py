@@ -13,7 +13,7 @@ from jaco_controller.arm import Motion
 from jaco_controller.emulators import kortex_wire as wire
 from jaco_controller.emulators.body import Body
 from jaco_controller.emulators.kortex_wire import Fields, Frame, field, fixed
-from jaco_controller.geometry import ZERO, scale, to_fixed_xyz, vector
+from jaco_controller.model.geometry import ZERO, scale, to_fixed_xyz, vector
 from jaco_controller.settings import PASSWORD_VARIABLE
 
 LOG_IN, LOG_OUT, KEEP_ALIVE, FEEDBACK = (1, 1), (1, 2), (1, 3), (3, 3)

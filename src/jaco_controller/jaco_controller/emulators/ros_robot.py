@@ -17,8 +17,8 @@ from emg_ros.convert import to_seconds
 from emg_ros.qos import PROFILES
 from jaco_controller.arm import STILL, Motion
 from jaco_controller.emulators.body import Body
-from jaco_controller.geometry import Vector, scale, vector
-from jaco_controller.kinematics import JACO2, JOINT_NAMES
+from jaco_controller.model.geometry import Vector, scale, vector
+from jaco_controller.model.kinematics import JACO2, JOINT_NAMES
 
 KINDS = {
     "moveit_servo": (TwistStamped, "/servo_node/delta_twist_cmds", 0.1),

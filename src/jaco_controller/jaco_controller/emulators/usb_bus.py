@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from usb.backend import IBackend
 from usb.core import USBError, USBTimeoutError
 
-from jaco_controller.jaco.protocol import PACKET_SIZE, VENDOR
+from jaco_controller.backends.jaco.protocol import PACKET_SIZE, VENDOR
 
 INTERRUPT = 3
 ENDPOINTS = (0x02, 0x82)

@@ -1,0 +1,1 @@
+"""The practice tests that the page offers."""

@@ -1,0 +1,1 @@
+"""Safe reading and writing of text, YAML and the folders that hold profiles."""

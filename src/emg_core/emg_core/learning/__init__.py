@@ -1,0 +1,1 @@
+"""From labelled recordings to a classifier: takes, examples, folds and fitting."""

@@ -1,0 +1,84 @@
+"""Fits a profile to windows that are ready, and scores it on those that it has not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emg_core.arrays import Floats
+from emg_core.deciding.rejection import Gate, Rules, fit_gate
+from emg_core.deciding.speed import SpeedLines, usual_efforts
+from emg_core.learning.classifiers import CLASSIFIERS
+from emg_core.learning.classifiers.base import Classifier
+from emg_core.learning.examples import Examples
+from emg_core.learning.folds import make_folds
+from emg_core.learning.takes import Progress, WindowSet, no_progress
+from emg_core.profile import Profile
+from emg_core.scores import Scores
+from emg_core.signal.channels import channel_levels
+from emg_core.train_options import TrainOptions
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSet:
+    method: str
+    options: TrainOptions
+    """With the layout and the classifier filled in."""
+    unit: str
+    windows: WindowSet
+    examples: Examples
+    latest_efforts: Floats
+    bad_channels: dict[int, str]
+
+    @property
+    def kind(self) -> type[Classifier]:
+        return CLASSIFIERS[self.options.classifier]
+
+
+def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, Gate]:
+    """From the `chosen` windows alone."""
+    examples = data.examples.where(chosen)
+    classifier = data.kind.fit(examples)
+    folds, _ = make_folds(examples, data.windows.overlap)
+    summaries = examples.transformed(classifier.summary)
+    rules = Rules(tolerance=data.options.tolerance, stray=examples.leeway.stray)
+    efforts, step = data.latest_efforts[chosen], data.windows.seconds_apart
+    return classifier, fit_gate(summaries, folds, efforts, step, rules)
+
+
+def held_out_scores(data: TrainingSet, progress: Progress = no_progress) -> Scores:
+    examples = data.examples
+    folds, split = make_folds(examples, data.windows.overlap)
+    if not data.kind.cheap_to_fit:
+        folds, split = folds[-1:], f"{split}, one fold"
+    recognized = np.full(len(examples.classes), -1)
+    for done, (training, held) in enumerate(folds):
+        progress("scoring", done / len(folds))
+        classifier = data.kind.fit(examples.where(training))
+        recognized[held] = classifier.scores(examples.features[held]).argmax(axis=1)
+    scored = recognized >= 0
+    return Scores.count(data.windows.labels, examples.classes[scored], recognized[scored], split)
+
+
+def fit_profile(data: TrainingSet, progress: Progress = no_progress) -> Profile:
+    windows, pipeline, labels = data.windows, data.windows.pipeline, data.windows.labels
+    classes, levels = windows.marks.classes, windows.marks.levels
+    progress("fitting", 0.0)
+    classifier, gate = fit_recognizer(data, np.ones(len(classes), dtype=bool))
+    efforts = windows.measure(pipeline.effort)
+    if data.options.speed is None:
+        speed = SpeedLines.fit(efforts, classes, levels)
+    else:
+        speed = SpeedLines.constant(len(labels), data.options.speed)
+    return Profile(
+        method=data.method,
+        unit=data.unit,
+        labels=labels,
+        pipeline=pipeline,
+        classifier=classifier,
+        gate=gate,
+        speed=speed,
+        activity=pipeline.montage(channel_levels(windows.takes, labels)),
+        efforts=usual_efforts(efforts, classes, levels),
+        scores=held_out_scores(data, progress),
+        bad_channels=data.bad_channels,
+    )

@@ -1,0 +1,1 @@
+"""The formats of makers, of scientific programs and of public data sets."""

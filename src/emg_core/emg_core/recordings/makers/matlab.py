@@ -1,0 +1,107 @@
+"""MATLAB files: OT BioLab's exports, the flexemg data set, and plain arrays."""
+
+import re
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat
+from scipy.io.matlab import MatReadError
+
+from emg_core.errors import UserError
+from emg_core.recording import REST, Block, Recording, Segment
+from emg_core.recordings.electrodes import Electrode, pick_electrodes
+from emg_core.recordings.makers.arrays import from_variables
+from emg_core.recordings.options import ReadOptions
+from emg_core.recordings.units import VOLTS_PER_UNIT, signal_unit
+from emg_core.recordings.views import LazyRecording, as_blocks
+
+FLEXEMG_RATE = 1000.0
+FLEXEMG_GESTURES = {1: "hand_close", 2: "wrist_extension", 3: "wrist_flexion", 4: "hand_open"}
+FLEXEMG_MARGIN = 1000
+"""Samples at each end of a cue during which the wearer may still be changing gesture."""
+# The array's two halves are wired in opposite directions.
+FLEXEMG_ORDER = np.concatenate([np.arange(32).reshape(8, 4)[::-1].ravel(), np.arange(63, 31, -1)])
+
+_DESCRIPTION = re.compile(r"(?P<grid>.*?)\s*(?:\(\d+\))?\s*\[(?P<unit>[^\[\]]*)\]\s*")
+
+
+def read_mat(path: Path, options: ReadOptions) -> Recording:
+    variables = _load(path)
+    if {"Data", "Description", "SamplingFrequency"} <= variables.keys():
+        return _biolab_export(path, variables, options)
+    if "raw" in variables and isinstance(variables.get("p"), dict) and "lsbmV" in variables["p"]:
+        return _flexemg(path, variables["p"], len(variables["raw"]), options)
+    return from_variables(path, variables, options)
+
+
+def _load(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        try:
+            variables = loadmat(file, simplify_cells=True)
+        except NotImplementedError as error:
+            raise UserError(
+                f"{path}: MATLAB's format 7.3 is not read. Save it with save(name, '-v7')."
+            ) from error
+        except (MatReadError, ValueError, TypeError, IndexError, OSError, zlib.error) as error:
+            raise UserError(f"{path}: not a MATLAB file, or one that is cut short.") from error
+    return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+
+def _biolab_export(path: Path, variables: Mapping[str, Any], options: ReadOptions) -> Recording:
+    descriptions = [str(text) for text in np.atleast_1d(variables["Description"])]
+    data, rate = np.asarray(variables["Data"]), np.asarray(variables["SamplingFrequency"])
+    data = data.reshape(-1, 1) if data.ndim == 1 else data
+    if data.dtype.kind not in "iuf" or data.shape[1:] != (len(descriptions),) or rate.size != 1:
+        raise UserError(
+            f"{path}: expected one table with a description for each column. "
+            "Export signals of one sampling rate only."
+        )
+    electrodes = [
+        Electrode(position, match["grid"], unit)
+        for position, text in enumerate(descriptions)
+        if (match := _DESCRIPTION.fullmatch(text))
+        and (unit := signal_unit(match["unit"])) in VOLTS_PER_UNIT
+    ]
+    picked = pick_electrodes(path, electrodes, options.signal)
+    samples = data[:, picked.positions] * np.array(picked.scales, dtype=np.float32)
+    return LazyRecording(
+        name=str(path),
+        rate=options.stated_rate(path, float(rate.item())),
+        channels=samples.shape[1],
+        length=len(samples),
+        unit=picked.unit,
+        read_blocks=lambda: as_blocks(samples),
+    )
+
+
+def _flexemg(path: Path, trial: Mapping[str, Any], length: int, options: ReadOptions) -> Recording:
+    try:
+        sequence: Sequence[str] = [FLEXEMG_GESTURES[n] for n in np.atleast_1d(trial["sequence"])]
+        rest, hold = int(trial["timerest"]), int(trial["timegest"])
+    except KeyError as error:
+        raise UserError(f"{path}: not a flexemg trial of its four gestures ({error}).") from error
+    numbered = re.search(r"-([0-9]+)$", path.stem)
+    segments, start = [], 0
+    for label in (REST, *sequence, REST):
+        stop = start + (rest if label == REST else hold)
+        first, last = start + FLEXEMG_MARGIN, min(stop - FLEXEMG_MARGIN, length)
+        if first < last:
+            segments.append(Segment(first, last, label, int(numbered[1]) if numbered else 0))
+        start = stop
+
+    def blocks() -> Iterator[Block]:
+        return as_blocks(_load(path)["raw"][:, FLEXEMG_ORDER] * np.float32(trial["lsbmV"]))
+
+    return LazyRecording(
+        name=str(path),
+        rate=options.stated_rate(path, FLEXEMG_RATE),
+        channels=len(FLEXEMG_ORDER),
+        length=length,
+        unit="mV",
+        layout="cylinder:16x4",
+        segments=segments,
+        read_blocks=blocks,
+    )

@@ -1,0 +1,215 @@
+"""Works out how a table was saved: separator, decimal mark, header, and where the data starts."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from emg_core.errors import UserError
+from emg_core.files.text_file import as_western, open_text
+from emg_core.recordings.limits import MAX_CHANNELS, check_channels
+from emg_core.recordings.options import DECIMAL_MARKS, ReadOptions, note
+from emg_core.recordings.tables.cells import decimal_mark, is_number, parse_clock
+from emg_core.recordings.units import is_unit
+
+# A comma may also be a decimal mark, and a space mere padding, so they come last.
+SEPARATORS = ("\t", ";", "|", ",", " ")
+HEAD_LINES = 400
+LONGEST_LINE = 1 << 16
+_PROBED_LINES = 12
+_SPARE_COLUMNS = 64
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    names: Sequence[str]
+    """One for each column, with any unit from a row of units in brackets; empty if unnamed."""
+    head: Sequence[Row]
+    """The first rows of data, each as long as `names`."""
+    header: Row
+    """As it stands in the file; empty if there is none."""
+    separator: str = ","
+    decimal: str = "."
+    skipped_lines: int = 0
+
+
+def split_rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
+    """Each row that is not empty, without its empty last cells, and its line counted from 0."""
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 0
+    for row in reader:
+        while row and not row[-1].strip():
+            row.pop()
+        if row and not row[0].startswith("```"):
+            yield line, row
+        line = reader.line_num
+
+
+def is_comment(row: Row) -> bool:
+    """A spreadsheet's error, such as #DIV/0! or #N/A, is not."""
+    return row[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AVD]|#{3,}", row[0])
+
+
+def detect_format(path: Path, options: ReadOptions) -> TableFormat:
+    with open_text(path, options.encoding) as file:
+        lines = list(islice(iter(lambda: file.readline(LONGEST_LINE), ""), HEAD_LINES))
+    text = "".join(lines[:50])
+    if len(re.findall(r"[\x00-\x08\x0e-\x1a\ufffd]", text)) > 0.05 * len(text) + 2:
+        raise UserError(f"{path}: not a table, nor any other kind of recording that can be read.")
+    if any(len(line) == LONGEST_LINE for line in lines):
+        raise UserError(
+            f"{path}: its lines are too long for {MAX_CHANNELS} channels or fewer. "
+            "Save it with a row for each sample and a column for each channel."
+        )
+    try:
+        separator = _separator(lines, options)
+        rows = list(split_rows(lines, separator))
+    except csv.Error as error:
+        raise UserError(f"{path}: a quotation mark is never closed ({error}).") from error
+    first = _first_data_row(path, rows)
+    head = [row for _, row in rows[first:]]
+    width = max(map(len, head))
+    if width > MAX_CHANNELS + _SPARE_COLUMNS:
+        check_channels(width, str(path))
+    header, names = _header([row for _, row in rows[:first]], head)
+    if header and separator == "," and _usual_width(head) > len(names) + 1:
+        raise UserError(
+            f"{path}, line {rows[first][0] + 1}: {len(head[0])} values under {len(names)} names. "
+            "If commas are also its decimal marks, save it with semicolons between the columns."
+        )
+    if header and width == len(names) + 1 and lines[rows[first][0]].startswith('"1"'):
+        names.insert(0, "")  # R's write.table gives its row numbers no name
+    if options.columns:
+        if not _usual_width(head) <= len(options.columns) <= max(width, len(names)):
+            raise UserError(
+                f"{path}: it has {width} columns; --columns names {len(options.columns)}."
+            )
+        names = list(options.columns)
+    names += [""] * (_usual_width(head) - len(names))
+    # A headerless table may have a last column that is mostly empty, such as labels.
+    while not header and any(len(r) == len(names) + 1 and not is_number(r[-1]) for r in head):
+        names.append("")
+    head = [(row + [""] * len(names))[: len(names)] for row in head]
+    decimal = _decimal(path, head, separator, options)
+    return TableFormat(names, head, header, separator, decimal, rows[first][0])
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or parse_clock(cell) is not None
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0]
+
+
+def _separator(lines: Sequence[str], options: ReadOptions) -> str:
+    if declared := re.fullmatch(r'"?sep=([^"\n])"?\s*', lines[0] if lines else ""):
+        return declared[1]
+    probe = [line for line in lines if re.search(r"\d", line)][-_PROBED_LINES:]
+    for separator in SEPARATORS:
+        if separator == "," and options.decimal == "comma" and '"' not in "".join(probe):
+            continue
+        rows = [row for _, row in split_rows(probe, separator)]
+        if 2 * sum(len(row) > 1 and any(map(_is_value, row)) for row in rows) >= max(len(rows), 1):
+            return separator
+    return ";" if options.decimal == "comma" else ","
+
+
+def _first_data_row(path: Path, rows: Sequence[tuple[int, Row]]) -> int:
+    """Rows with bad cells are data too, so that they are refused by their line and not skipped."""
+    cells = [row for _, row in rows]
+    shapes = [found for row in cells[-_PROBED_LINES:] if (found := _value_columns(row))]
+    if not shapes:
+        raise UserError(f"{path}: no rows of numbers. A table needs a row for each sample.")
+    usual = Counter(reversed(shapes)).most_common(1)[0][0]
+    first = next(n for n, row in enumerate(cells) if usual <= _value_columns(row))
+    while first and _is_flawed_data(cells[first - 1], usual):
+        first -= 1
+    if first + 1 < len(cells) and _counts_up(cells[first]) and not _counts_up(cells[first + 1]):
+        above = cells[first - 1] if first else []
+        if len(above) < len(cells[first]) - 1:
+            note(path, f"line {rows[first][0] + 1} counts up, so it is read as the header.")
+            return first + 1
+    return first
+
+
+def _value_columns(row: Row) -> frozenset[int]:
+    return frozenset(position for position, cell in enumerate(row) if _is_value(cell))
+
+
+def _is_flawed_data(row: Row, usual: frozenset[int]) -> bool:
+    """As opposed to a header, a title, or a detail such as "Rate,200"."""
+    values = _value_columns(row) & usual
+    words = [n for n in usual - values if n < len(row) and row[n].strip()]
+    if not values or is_comment(row) or (words and _counts_up(row)):
+        return False
+    return len(words) < len(values) or (min(usual) in values and len(row) > max(usual))
+
+
+def _counts_up(row: Row) -> bool:
+    """Whether this is a header such as "time,1,2,3,4,label", or the 0,1,2,3 that pandas writes."""
+    cells = [cell.strip() for cell in row if _is_value(cell)]
+    enough = len(cells) >= (4 if len(cells) == len(row) else 2)
+    return enough and any(
+        cells == [str(number) for number in range(start, start + len(cells))] for start in (0, 1)
+    )
+
+
+def _header(above: Sequence[Row], head: Sequence[Row]) -> tuple[Row, list[str]]:
+    rows = [[as_western(cell).strip() for cell in row] for row in above[-2:]]
+    units: Row = []
+    if len(rows) == 2 and _is_units_row(rows[1]):
+        units = rows.pop()
+    width = _usual_width(head)
+    # A title has a cell or two; a header has one for most columns.
+    if not rows or 2 * sum(map(bool, rows[-1])) <= min(width, 5) - (width == 1):
+        return [], []
+    names = [rows[-1][0].lstrip("#% ") or rows[-1][0], *rows[-1][1:]]
+    for position, unit in enumerate(units[: len(names)]):
+        if is_unit(unit):
+            names[position] += f" [{unit.strip('()[]')}]"
+    return above[-2 if units else -1], names
+
+
+def _is_units_row(row: Row) -> bool:
+    filled = [cell for cell in row if cell.strip("-")]
+    short = all(is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|\D{1,5}", cell) for cell in filled)
+    named = {"time", "t", "label"} & {cell.lower() for cell in filled}
+    return short and not named and (not filled or any(map(is_unit, filled)))
+
+
+def _decimal(path: Path, head: Sequence[Row], separator: str, options: ReadOptions) -> str:
+    if options.decimal:
+        return DECIMAL_MARKS[options.decimal]
+    if separator == "," and _are_split_decimals(head):
+        raise UserError(
+            f"{path}: its commas seem to be decimal marks. Save it with semicolons between the "
+            "columns; if it has only one, give --decimal comma. Otherwise give --decimal point."
+        )
+    doubtful = ".," if separator == ";" else ","
+    cells = [cell for row in head for cell in row]
+    mark, unsettled = decimal_mark(cells[:500], doubtful)
+    if unsettled or not any("." in cell or "," in cell for cell in cells[:500]):
+        mark, unsettled = decimal_mark(cells, doubtful)
+    if unsettled:
+        raise UserError(
+            f"{path}: '{unsettled}' may have a decimal mark or a thousands mark. "
+            "Give --decimal point or --decimal comma."
+        )
+    return mark
+
+
+def _are_split_decimals(head: Sequence[Row]) -> bool:
+    """Whether every second cell looks like the digits after a comma, as in -0,05,12,31."""
+    wholes = [cell for row in head for cell in row[0::2]]
+    fractions = [cell for row in head for cell in row[1::2]]
+    if len(wholes) != len(fractions) or not all(map(str.isdecimal, fractions)):
+        return False
+    if not all(re.fullmatch(r"-?(0|[1-9]\d*)", cell) for cell in wholes):
+        return False
+    return any(len(cell) > 1 and cell.startswith("0") for cell in fractions)

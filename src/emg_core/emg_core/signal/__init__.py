@@ -1,0 +1,1 @@
+"""From raw samples to features: filters, montage, checks of the signal."""

@@ -1,0 +1,159 @@
+"""The one description of the graph, which the command line and the launch files both start."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from emg_core.errors import UserError, unknown_name
+from emg_ros import topics
+from emg_ros.schema import ParameterError, build_settings
+from emg_teleop.bringup import preflight
+from emg_teleop.bringup.node_table import NODES, NodeKind
+
+Parameters = Mapping[str, Mapping[str, Any]]
+"""Values by node name, then by dotted parameter name."""
+
+NO_SOURCE = "none"
+"""Someone else publishes the sensor's topics: another computer, or a third party's node."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphOptions:
+    source: str = NO_SOURCE
+    profile: str = ""
+    arm: str = ""
+    """Empty for no controller."""
+    mapping: str = ""
+    """Empty picks `myo_imu` for a source with an IMU, and `modes` for any other."""
+    bag: str = ""
+    overwrite: bool = False
+    namespace: str = ""
+    console: int | None = None
+    """Port of the web page, which brings the calibrator with it."""
+    calibrator: bool = False
+    nodes: Sequence[str] = ()
+    """Start only these. Empty starts all that the other options call for."""
+    setup_file: str = ""
+    """Kept in the bag, beside the profile."""
+    parameters: Parameters = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    kind: NodeKind
+    parameters: Mapping[str, Any]
+
+    def write_parameters(self, folder: Path) -> Path:
+        path = folder / f"{self.kind.name}.yaml"
+        path.write_text(_parameter_file({"": self.parameters}), encoding="utf-8")
+        return path
+
+
+@dataclass(frozen=True)
+class Graph:
+    nodes: Mapping[str, NodeSpec]
+    namespace: str
+
+    @property
+    def essential(self) -> set[str]:
+        """The nodes whose end is the graph's. Only the control path matters while there is one."""
+        has_arm = "controller" in self.nodes
+        return {name for name, spec in self.nodes.items() if spec.kind.critical or not has_arm}
+
+
+def describe(options: GraphOptions) -> Graph:
+    """Raises UserError for every mistake that can be found without starting anything."""
+    for name in (*options.parameters, *options.nodes):
+        if name not in NODES:
+            raise UserError(unknown_name("node", name, NODES))
+    namespace = checked_namespace(options.namespace)
+    names = _node_names(options)
+    values = {
+        name: _from_options(name, options, names) | dict(options.parameters.get(name, {}))
+        for name in names
+    }
+    settings = {name: _settings(name, values[name]) for name in names}
+    for name, found in preflight.check(settings).items():
+        values[name] = values[name] | found
+    if "recorder" in names:
+        used = (options.setup_file, options.profile, values.get("arbiter", {}).get("mapping"))
+        values["recorder"].setdefault("attachments", [str(path) for path in used if path])
+        values["recorder"]["graph_parameters"] = _parameter_file(
+            {name: values[name] for name in names if name != "recorder"}
+        )
+    nodes = {name: NodeSpec(NODES[name], values[name]) for name in names}
+    return Graph(nodes, namespace)
+
+
+def checked_namespace(text: str) -> str:
+    if not re.fullmatch(r"(/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*)?/?", text, re.ASCII):
+        raise UserError(f"'{text}' is no ROS namespace. Use letters, digits and underscores.")
+    return "/" + text.strip("/")
+
+
+def _node_names(options: GraphOptions) -> list[str]:
+    has_console = options.console is not None
+    calibrates = has_console or options.calibrator
+    has_source = options.source != NO_SOURCE
+    wanted = {
+        "source": has_source,
+        "recognizer": bool(options.profile) or calibrates,
+        "arbiter": bool(options.arm),
+        "controller": bool(options.arm),
+        "recorder": bool(options.bag) or has_console,
+        "calibrator": calibrates,
+        "console": has_console,
+    }
+    if options.nodes:
+        return [name for name in NODES if name in options.nodes]
+    if options.arm and has_source and not wanted["recognizer"]:
+        raise UserError(
+            "driving an arm needs a profile. Give --profile, or --console to calibrate one."
+        )
+    return [name for name in NODES if wanted[name]]
+
+
+def _from_options(name: str, options: GraphOptions, names: Sequence[str]) -> dict[str, Any]:
+    recorded = {"source": topics.EMG, "recognizer": topics.GESTURE, "controller": topics.ARM_TWIST}
+    values: dict[str, dict[str, Any]] = {
+        "source": {
+            "source": options.source,
+            # Nodes outside the control path may not hold it up, but a bag has to be whole.
+            "wait_for": [
+                other
+                for other in names
+                if other != "source"
+                and (NODES[other].critical or (other == "recorder" and options.bag))
+            ],
+        },
+        "recognizer": {"profile": options.profile},
+        "arbiter": {"mapping": options.mapping},
+        "controller": {"arm": options.arm or "sim"},
+        "recorder": {
+            "bag": options.bag,
+            "overwrite": options.overwrite,
+            "end_on_failure": "controller" not in names,
+            "wait_for_topics": [topic.name for node, topic in recorded.items() if node in names],
+        },
+        "console": {} if options.console is None else {"port": options.console},
+    }
+    return {key: value for key, value in values.get(name, {}).items() if value not in ("", [])}
+
+
+def _parameter_file(parameters: Parameters) -> str:
+    """As JSON, which is YAML in which text stays text whatever it looks like."""
+    content = {
+        f"/**/{node}".rstrip("/"): {"ros__parameters": dict(values)}
+        for node, values in parameters.items()
+    }
+    return json.dumps(content, ensure_ascii=False, indent=1)
+
+
+def _settings(name: str, values: Mapping[str, Any]) -> Any:
+    try:
+        return build_settings(NODES[name].settings_type(), values)
+    except ParameterError as error:
+        raise UserError(f"{name}: {error}") from error

@@ -1,0 +1,115 @@
+"""The options that the commands which start a graph have in common."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from emg_core.errors import UserError
+from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
+
+if TYPE_CHECKING:
+    from emg_teleop.bringup.graph import GraphOptions, Parameters
+
+# Option, then the node and the parameter that it sets.
+SHORTCUTS = {
+    "host": ("source", "host"),
+    "port": ("source", "port"),
+    "address": ("source", "address"),
+    "layout": ("source", "layout"),
+    "rate": ("source", "rate"),
+    "side": ("arbiter", "side"),
+    "band": ("arbiter", "forearm.band"),
+    "arm_host": ("controller", "host"),
+    "arm_port": ("controller", "port"),
+    "robot": ("controller", "robot"),
+    "allow_simulated_input": ("controller", "allow_simulated_input"),
+    "console_address": ("console", "address"),
+}
+
+
+def duration(text: str) -> float:
+    seconds = float(text)
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text}")
+    return seconds
+
+
+def source_name(text: str) -> str:
+    kind, colon, path = text.partition(":")
+    return kind.lower() + colon + path
+
+
+def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--namespace", default="", help="ROS namespace, for a second wearer or arm")
+    parser.add_argument("--params-file", type=Path, metavar="FILE", help="ROS parameter file")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NODE.NAME=VALUE",
+        help="set one node parameter; may be repeated",
+    )
+
+
+def add_session_arguments(parser: argparse.ArgumentParser) -> None:
+    """For the commands that run until they are ended, and can record meanwhile."""
+    add_graph_arguments(parser)
+    parser.add_argument("--seconds", type=duration, metavar="N", help="end after this long")
+    parser.add_argument("--force", action="store_true", help="replace the bag if it exists")
+
+
+def add_source_arguments(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    group = parser.add_argument_group("sensor")
+    group.add_argument(
+        "--source",
+        type=source_name,
+        required=default is None,
+        default=default,
+        help="replay:PATH, synthetic, myo, myo-dongle, quattrocento, sessantaquattro, "
+        "sessantaquattro+, muovi, muovi+, otbiolab, otbiolab-light, or none",
+    )
+    group.add_argument("--host", help="a network sensor's address, or the one to listen on")
+    group.add_argument("--port", type=int, help="its TCP port")
+    group.add_argument("--address", help="a Myo's Bluetooth address")
+    add_recording_arguments(parser)
+    if "--layout" not in parser._option_string_actions:
+        group.add_argument("--layout", help="ring:8, grid:8x8, cylinder:16x4 or free")
+
+
+def graph_options(
+    args: argparse.Namespace,
+    *,
+    defaults: "Parameters | None" = None,
+    fallback_rate: float | None = None,
+    **fields: Any,
+) -> "GraphOptions":
+    """Rising in rank: `defaults`, the set-up's parameters, the parameter file, options, `--set`."""
+    from emg_teleop.bringup import parameter_sources
+    from emg_teleop.bringup.graph import GraphOptions
+
+    tables = [defaults or {}, args.parameters]
+    if args.params_file:
+        tables.append(parameter_sources.from_file(args.params_file))
+    for option, (node, name) in SHORTCUTS.items():
+        if (value := getattr(args, option, None)) is not None:
+            tables.append({node: {name: value}})
+    if folder := getattr(args, "profile_folder", None):
+        tables += ({node: {"profile_folder": str(folder)}} for node in ("calibrator", "console"))
+    if hasattr(args, "source"):
+        fields.setdefault("source", args.source)
+        if args.source.startswith("replay:"):
+            tables.append({"source": {"read_options": read_options(args, fallback_rate).to_json()}})
+        elif getattr(args, "channels", None):
+            raise UserError(
+                "--channels picks from a recording. For an amplifier, give "
+                "--set source.ot.first_channel=N --set source.ot.channels=COUNT."
+            )
+    tables += map(parameter_sources.from_assignment, args.set)
+    return GraphOptions(
+        namespace=args.namespace,
+        overwrite=getattr(args, "force", False),
+        setup_file=args.setup_file,
+        parameters=parameter_sources.merged(*tables),
+        **fields,
+    )

@@ -1,0 +1,1 @@
+"""The safety gate and the rules that it applies. No ROS."""
