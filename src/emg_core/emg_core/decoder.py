@@ -9,6 +9,7 @@ import numpy as np
 from emg_core.arrays import Floats, Windows
 from emg_core.deciding.rejection import Judge, newest_weight
 from emg_core.errors import UserError
+from emg_core.following import Sittings
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording, Samples
 from emg_core.signal.filters import StreamFilter
@@ -31,8 +32,12 @@ class Decision(NamedTuple):
 class Decoder:
     """How the samples are cut into blocks never changes a decision."""
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(
+        self, profile: Profile, follow: bool = True, sittings: Sittings | None = None
+    ) -> None:
         self.profile = profile
+        self.refit = ""
+        """Why the profile no longer fits its wearer, or nothing."""
         self.fault = ""
         """Why the signal cannot be trusted just now. It is kept up between decisions too."""
         self._pipeline = pipeline = profile.pipeline
@@ -147,9 +152,11 @@ def check_fit(profile: Profile, recording: Recording) -> None:
         )
 
 
-def decode(profile: Profile, recording: Recording) -> Iterator[Decision]:
+def decode(
+    profile: Profile, recording: Recording, follow: bool = True, sittings: Sittings | None = None
+) -> Iterator[Decision]:
     """A recording's decisions, as the live recognizer would make them. Reads no labels."""
     check_fit(profile, recording)
-    decoder = Decoder(profile)
+    decoder = Decoder(profile, follow, sittings)
     for block in recording.blocks():
         yield from decoder.push(block.samples, block.first_index)

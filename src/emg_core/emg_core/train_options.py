@@ -25,3 +25,5 @@ class TrainOptions:
     """Channels not to use, counted from 0."""
     keep: int | None = None
     """Use only this many channels: those that differ most among the gestures."""
+    align: bool = True
+    """Take the labels for cues, and find where the muscles began and ended each gesture."""

@@ -15,6 +15,7 @@ from emg_core.signal.pipeline import RELEASE_SECONDS
 UNFAMILIAR = "unlike the trained gesture"
 RELEASED = "the muscles are relaxed"
 UNCONFIRMED = "not held long enough yet"
+REFIT = "refit: the profile no longer fits"
 
 HELD_OUT_QUANTILE = 0.75
 SINGLE_REPETITION_MARGIN = 1.4

@@ -33,6 +33,15 @@ class Profile:
     """On windows that were held out of training."""
     bad_channels: dict[int, str] = field(default_factory=dict)
     """What was wrong with each one, by channel counted from 0."""
+    left_out: dict[str, str] = field(default_factory=dict)
+    """Gestures that were asked for and not learned, and why."""
+    fingerprints: tuple[str, ...] = ()
+    """Of the holds that it was trained or adapted on."""
+
+    @property
+    def follows(self) -> bool:
+        """Whether it can follow its wearer during use."""
+        return False
 
     @property
     def rate(self) -> float:
@@ -54,7 +63,8 @@ class Profile:
 
     def warnings(self) -> list[str]:
         """What the person who trained it should know."""
-        return self.scores.warnings() + self.channel_warnings()
+        left_out = [f"{label} {why}" for label, why in self.left_out.items()]
+        return left_out + self.scores.warnings() + self.channel_warnings()
 
     def channel_warnings(self) -> list[str]:
         return [
