@@ -1,15 +1,20 @@
 """Subscriptions that are read in batches, and that exist only while someone needs them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+import time
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import rclpy
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from emg_ros.node import TeleopNode
+from emg_ros.intake import Intake, arrivals
+from emg_ros.node import HOUSEKEEPING_PERIOD, TeleopNode
 from emg_ros.qos import PROFILES
 from emg_ros.topics import Topic
+
+__all__ = ["Inbox", "arrivals", "unspun_node"]
 
 
 def unspun_node(owner: Node, purpose: str) -> Any:
@@ -24,13 +29,6 @@ def unspun_node(owner: Node, purpose: str) -> Any:
     )
 
 
-def arrivals(subscription: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
-    """Takes each waiting message, with its times, from a subscription that nothing spins."""
-    with subscription.handle:
-        while taken := subscription.handle.take_message(subscription.msg_type, False):
-            yield taken
-
-
 class Inbox:
     """No executor spins it, so a fast topic wakes nobody, and any one thread may use it."""
 
@@ -43,7 +41,8 @@ class Inbox:
         self._wanted = {topic: (qos or {}).get(topic, PROFILES[topic.qos]) for topic in topics}
         self._owner = owner
         self._node: Any = None
-        self._subscriptions: dict[Topic, Any] = {}
+        self._intakes: dict[Topic, Intake] = {}
+        self._reviewed_at = -math.inf
         for topic in self._wanted:
             owner.interface.append(("subscribes", topic.name, topic.type_name, topic.description))
 
@@ -52,18 +51,31 @@ class Inbox:
         self._node = unspun_node(self._owner, "inbox")
         for topic, qos in self._wanted.items():
             name = self._owner.resolve_topic_name(topic.name)  # with the owner's remappings
-            self._subscriptions[topic] = self._node.create_subscription(
-                topic.message_type, name, lambda _: None, qos
+            self._intakes[topic] = Intake(
+                self._node, name, topic.type_name, topic.message_type, qos
             )
 
     def take(self, topic: Topic) -> list[Any]:
         """What has arrived since the last call, oldest first."""
-        return [message for message, _ in arrivals(self._subscriptions[topic])]
+        self._review()
+        return [message for message, _ in self._intakes[topic].take()]
 
     def has_publisher(self, topic: Topic) -> bool:
-        return bool(self._subscriptions[topic].get_publisher_count())
+        self._review()
+        return self._intakes[topic].has_publisher
+
+    def problem(self) -> str:
+        """Names a publisher that cannot be heard. Empty if there is none."""
+        self._review()
+        return next((each.problem for each in self._intakes.values() if each.problem), "")
 
     def close(self) -> None:
         if self._node is not None:
             self._node.destroy_node()
-        self._node, self._subscriptions = None, {}
+        self._node, self._intakes = None, {}
+
+    def _review(self) -> None:
+        if (now := time.monotonic()) - self._reviewed_at >= HOUSEKEEPING_PERIOD:
+            self._reviewed_at = now
+            for intake in self._intakes.values():
+                intake.review()

@@ -6,19 +6,35 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.node import Node
 
 from emg_ros.schema import Parameter, build_settings, parameters_of
+from emg_ros.settings import DECLARED_BY_RCLPY, CommonSettings
+
+__all__ = ["DECLARED_BY_RCLPY", "declare_common_settings", "declare_settings"]
 
 T = TypeVar("T")
 
-DECLARED_BY_RCLPY = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+COMMON = tuple(entry.name for entry in parameters_of(CommonSettings))
 
 
 def declare_settings(node: Node, settings_type: type[T]) -> T:
     # rclpy would ignore a mistyped name, and a mistyped speed limit must not go unnoticed.
     given = {
-        name: _plain(override.value)
-        for name, override in node._parameter_overrides.items()
-        if not name.startswith(DECLARED_BY_RCLPY)
+        name: value
+        for name, value in _overrides(node).items()
+        if name not in COMMON and not name.startswith(DECLARED_BY_RCLPY)
     }
+    return _declare(node, settings_type, given)
+
+
+def declare_common_settings(node: Node) -> CommonSettings:
+    given = {name: value for name, value in _overrides(node).items() if name in COMMON}
+    return _declare(node, CommonSettings, given)
+
+
+def _overrides(node: Node) -> dict[str, Any]:
+    return {name: _plain(override.value) for name, override in node._parameter_overrides.items()}
+
+
+def _declare(node: Node, settings_type: type[T], given: dict[str, Any]) -> T:
     settings = build_settings(settings_type, given)
     for entry in parameters_of(settings_type):
         value = entry.checked(given.get(entry.name, entry.default))
