@@ -2,8 +2,8 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,10 @@ from emg_core.decoder import Decision, check_fit, decode
 from emg_core.errors import UserError
 from emg_core.learning.takes import Progress, check_labelled, no_progress
 from emg_core.profile import Profile
-from emg_core.recording import Recording, Segment
+from emg_core.recording import Block, Recording, Segment
 from emg_core.scores import Scores, motion_figures
+from emg_core.signal.filters import StreamFilter
+from emg_core.stroke_scores import Strength, StrokeScores, Trace, holds_in, score_strokes
 
 FEW_HONOURED = 0.7
 
@@ -32,6 +34,7 @@ class Evaluation:
     """Windows in which the signal could not be trusted."""
     by_repetition: dict[int, float] = field(default_factory=dict)
     """Accuracy of each."""
+    strokes: StrokeScores = field(default_factory=StrokeScores)
 
     @property
     def motion(self) -> dict[str, float | None]:
@@ -57,6 +60,7 @@ class Evaluation:
 
     def as_json(self) -> dict[str, Any]:
         return self.scores.as_json() | {
+            "strokes": self.strokes.as_json(),
             "motion": self.motion,
             "speeds": self.speeds,
             "untrained": list(self.untrained),
@@ -70,56 +74,103 @@ def labelled_decisions(
     profile: Profile, recording: Recording
 ) -> Iterator[tuple[Segment, Decision]]:
     """The decisions whose whole window lies inside one segment."""
+    find = _segment_finder(recording, profile.pipeline.window)
+    for decision in decode(profile, recording):
+        if segment := find(decision):
+            yield segment, decision
+
+
+def _segment_finder(recording: Recording, window: int) -> Callable[[Decision], Segment | None]:
     segments = sorted(recording.segments)
     starts = [segment.start for segment in segments]
-    for decision in decode(profile, recording):
-        found = bisect_right(starts, decision.end_index - profile.pipeline.window) - 1
-        if found >= 0 and decision.end_index <= segments[found].stop:
-            yield segments[found], decision
+
+    def find(decision: Decision) -> Segment | None:
+        at = bisect_right(starts, decision.end_index - window) - 1
+        return segments[at] if at >= 0 and decision.end_index <= segments[at].stop else None
+
+    return find
 
 
 def evaluate(
     profile: Profile, recordings: Sequence[Recording], progress: Progress = no_progress
 ) -> Evaluation:
+    _check(profile, recordings)
+    tally, strokes = _WindowTally(profile, recordings, progress), StrokeScores()
+    for recording in recordings:
+        trace = Trace.of(tally.counting(decode(profile, recording), recording), recording.rate)
+        strength = Strength.of(_filtered(profile, recording), recording.length, recording.rate)
+        strokes += score_strokes(trace, holds_in(recording), profile.labels, strength)
+    if not tally.raw[:-1].any():
+        seconds = profile.pipeline.window / profile.rate
+        raise UserError(f"{recordings[0].name}: no label lasts a whole window, {seconds:.2f} s.")
+    return replace(tally.evaluation(), strokes=strokes)
+
+
+def _check(profile: Profile, recordings: Sequence[Recording]) -> None:
     check_labelled(recordings)
     for recording in recordings:
         check_fit(profile, recording)
-    index = {label: number for number, label in enumerate(profile.labels)}
-    count = len(index)
     found = dict.fromkeys(each.label for recording in recordings for each in recording.segments)
-    if not found.keys() & index.keys():
+    if found.keys().isdisjoint(profile.labels):
         raise UserError(
             f"{recordings[0].name}: its labels ({', '.join(list(found)[:20])}) are none of the "
-            f"profile's ({', '.join(index)}). Rename them with --labels OLD=NEW."
+            f"profile's ({', '.join(profile.labels)}). Rename them with --labels OLD=NEW."
         )
-    raw, acted = np.zeros((2, count + 1, count), dtype=np.int64)
-    speeds, untrained = np.zeros(count), {}
-    scored, right = Counter[int](), Counter[int]()
-    faults = done = 0
-    total = sum(recording.length for recording in recordings)
-    for recording in recordings:
-        for segment, decision in labelled_decisions(profile, recording):
-            progress("scoring", (done + decision.end_index) / total)
-            made = index.get(segment.label, count)
-            raw[made, index[decision.raw_label]] += 1
-            acted[made, index[decision.label]] += 1
-            faults += bool(decision.fault)
-            if made == count:
-                untrained[segment.label] = True
-                continue
-            scored[segment.repetition] += 1
-            right[segment.repetition] += decision.raw_label == segment.label
-            if decision.label == segment.label:
-                speeds[made] += decision.speed
-        done += recording.length
-    if not raw[:-1].any():
-        seconds = profile.pipeline.window / profile.rate
-        raise UserError(f"{recordings[0].name}: no label lasts a whole window, {seconds:.2f} s.")
-    mean_speeds = {
-        label: float(speeds[at] / acted[at, at])
-        for label, at in index.items()
-        if at and acted[at, at]
-    }
-    by_repetition = {number: right[number] / scored[number] for number in sorted(scored)}
-    scores = Scores(profile.labels, raw[:-1])
-    return Evaluation(scores, acted, mean_speeds, tuple(untrained), faults, by_repetition)
+
+
+def _filtered(profile: Profile, recording: Recording) -> Iterator[Block]:
+    stream, live = StreamFilter(profile.pipeline.sections), profile.pipeline.montage.live
+    for first, samples in recording.blocks():
+        yield Block(first, stream(samples).take(live, axis=1))
+
+
+class _WindowTally:
+    """Counts the windows that lie wholly inside one segment."""
+
+    def __init__(
+        self, profile: Profile, recordings: Sequence[Recording], progress: Progress
+    ) -> None:
+        self._profile, self._progress = profile, progress
+        self._index = {label: number for number, label in enumerate(profile.labels)}
+        count = len(self._index)
+        self.raw, self._acted = np.zeros((2, count + 1, count), dtype=np.int64)
+        self._speeds = np.zeros(count)
+        self._untrained: dict[str, None] = {}
+        self._scored, self._right = Counter[int](), Counter[int]()
+        self._faults = self._done = 0
+        self._total = sum(recording.length for recording in recordings)
+
+    def counting(self, decisions: Iterable[Decision], recording: Recording) -> Iterator[Decision]:
+        """Passes every decision on."""
+        find = _segment_finder(recording, self._profile.pipeline.window)
+        for decision in decisions:
+            self._progress("scoring", (self._done + decision.end_index) / self._total)
+            if segment := find(decision):
+                self._count(segment, decision)
+            yield decision
+        self._done += recording.length
+
+    def _count(self, segment: Segment, decision: Decision) -> None:
+        made = self._index.get(segment.label, -1)
+        self.raw[made, self._index[decision.raw_label]] += 1
+        self._acted[made, self._index[decision.label]] += 1
+        self._faults += bool(decision.fault)
+        if made < 0:
+            self._untrained[segment.label] = None
+            return
+        self._scored[segment.repetition] += 1
+        self._right[segment.repetition] += decision.raw_label == segment.label
+        if decision.label == segment.label:
+            self._speeds[made] += decision.speed
+
+    def evaluation(self) -> Evaluation:
+        acted = self._acted
+        speeds = {
+            label: float(self._speeds[at] / acted[at, at])
+            for label, at in self._index.items()
+            if at and acted[at, at]
+        }
+        by_repetition = {at: self._right[at] / self._scored[at] for at in sorted(self._scored)}
+        scores = Scores(self._profile.labels, self.raw[:-1])
+        untrained = tuple(self._untrained)
+        return Evaluation(scores, acted, speeds, untrained, self._faults, by_repetition)

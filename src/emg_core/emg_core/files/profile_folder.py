@@ -1,16 +1,23 @@
 """A folder for each wearer, with their profiles and the recordings that these came from."""
 
 import itertools
+import json
 import os
 import re
+import shlex
 import unicodedata
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 from urllib.parse import unquote
 
 from emg_core.errors import UserError
-from emg_core.profile import SUFFIX
+from emg_core.files.atomic_file import write_atomically
+from emg_core.profile import SUFFIX, Profile, load_profile
+from emg_core.recording import REST
 
+REPORT_SUFFIX = ".report.json"
 LONGEST_NAME = 60
 LONGEST_FILE_NAME = 255
 
@@ -35,6 +42,28 @@ def _folder_name(name: str) -> str:
     return _SPECIAL.sub(lambda found: f"%{ord(found[0]):02X}", name)
 
 
+def load_sound_profile(path: str | Path) -> Profile:
+    """For a profile that is to move an arm."""
+    profile = load_profile(path)
+    if profile.scores.windows and profile.scores.per_gesture.get(REST, 1.0) < 0.8:
+        raise UserError(f"{path} is not sound: it takes rest for a gesture. Calibrate again.")
+    return profile
+
+
+def save_report(profile: Path, report: Mapping[str, Any]) -> None:
+    """Keeps the result of a calibration beside its profile."""
+    write_atomically(profile.with_suffix(REPORT_SUFFIX), json.dumps(report).encode(), True)
+
+
+def read_report(profile: Path) -> dict[str, Any]:
+    """Empty for a profile that has none, or whose report does not open."""
+    try:
+        report = json.loads(profile.with_suffix(REPORT_SUFFIX).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return report if isinstance(report, dict) else {}
+
+
 class ProfileFolder:
     def __init__(self, root: str | Path) -> None:
         self.root = Path(root).expanduser().absolute()
@@ -52,6 +81,29 @@ class ProfileFolder:
             if path.suffix == SUFFIX and path.is_file() and not path.name.startswith(".")
         ]
         return sorted(found, key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
+
+    def newest_sound(self, wearer: str) -> Path:
+        """The profile to drive with. Those that do not open or are not sound are passed over."""
+        name, problems = wearer_name(wearer), []
+        for path in self.profiles(name):
+            try:
+                load_sound_profile(path)
+            except UserError as error:
+                problems.append(str(error))
+            else:
+                return path
+        if problems:
+            raise UserError(f"{name} has no sound profile. The newest is no use: {problems[0]}")
+        others = f" There are profiles of {', '.join(known)}." if (known := self.wearers()) else ""
+        raise UserError(
+            f"{name} has no profile in {self.root}.{others} Make one with: "
+            f"emg-teleop calibrate --source SOURCE --wearer {shlex.quote(name)}"
+        )
+
+    def wearer_of(self, path: str | Path) -> str:
+        """Whose profile this is. Empty for one that is kept elsewhere."""
+        folder = Path(path).expanduser().absolute().parent
+        return unquote(folder.name) if folder.parent.resolve() == self.root.resolve() else ""
 
     def find(self, wearer: str, name: str) -> Path:
         """Looked up among the files that are there, so that no name can lead elsewhere."""
