@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 REST = "rest"
+RAW, ENVELOPE = "raw", "envelope"
 
 Samples = NDArray[np.float32]
 """Shape (samples, channels)."""
@@ -55,6 +56,8 @@ class Recording(ABC):
     """As `--layout` takes it, when the file says."""
     segments: Sequence[Segment] = ()
     has_imu: bool = False
+    kind: str = ""
+    """RAW or ENVELOPE, when the user says. Otherwise `signal.envelope.kind_of` notices it."""
 
     @abstractmethod
     def blocks(self) -> Iterator[Block]:
@@ -77,6 +80,7 @@ class ArrayRecording(Recording):
         layout: str = "",
         segments: Sequence[Segment] = (),
         imu: Sequence[ImuSample] = (),
+        kind: str = "",
     ) -> None:
         self.samples: Samples = np.ascontiguousarray(samples, dtype=np.float32)
         self._imu = imu
@@ -90,6 +94,7 @@ class ArrayRecording(Recording):
             layout=layout,
             segments=segments,
             has_imu=bool(imu),
+            kind=kind,
         )
 
     def blocks(self) -> Iterator[Block]:

@@ -100,4 +100,5 @@ def _read(path: Path, options: ReadOptions) -> "Recording":
         )
     recording.unit = recording.unit or options.unit or (dataset.unit if dataset else "")
     recording.layout = recording.layout or (dataset.layout if dataset else "")
+    recording.kind = options.kind or recording.kind
     return recording

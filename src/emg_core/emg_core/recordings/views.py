@@ -50,6 +50,7 @@ def join(parts: Sequence[Recording], name: str) -> Recording:
         length=starts[-1],
         unit=with_unit.unit,
         layout=next((part.layout for part in parts if part.layout), ""),
+        kind=next((part.kind for part in parts if part.kind), ""),
         segments=[_moved(segment, start) for part, start in placed for segment in part.segments],
         has_imu=any(part.has_imu for part in parts),
         read_blocks=lambda: (
@@ -152,6 +153,7 @@ def view_of(recording: Recording) -> LazyRecording:
         layout=recording.layout,
         segments=recording.segments,
         has_imu=recording.has_imu,
+        kind=recording.kind,
         read_blocks=recording.blocks,
         read_imu=recording.imu,
     )

@@ -83,7 +83,7 @@ def _check_output(output: Path, *, as_table: bool, overwrite: bool) -> None:
 def _is_unchanged_bag(recording: "Recording", options: ReadOptions) -> bool:
     """Then every topic is copied, and not only the sensor's."""
     path = Path(recording.name)
-    is_bag = path.is_dir() or path.suffix.lower() in READERS["bag_recording.read_bag"]
+    is_bag = path.is_dir() or path.suffix.lower() in READERS["bags.bag_recording.read_bag"]
     return is_bag and options == ReadOptions(rate=options.rate, salvage=options.salvage)
 
 

@@ -6,7 +6,7 @@ import re
 from emg_core.errors import UserError
 from emg_core.recordings.datasets import DATASETS
 from emg_core.recordings.limits import MAX_CHANNELS
-from emg_core.recordings.options import DECIMAL_MARKS, SECONDS_PER_UNIT, UNITS, ReadOptions
+from emg_core.recordings.options import DECIMAL_MARKS, KINDS, SECONDS_PER_UNIT, UNITS, ReadOptions
 from emg_teleop.terminal.progress import ProgressLine
 
 _LONGEST_RANGE = 100_000
@@ -16,6 +16,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading recordings").add_argument
     add("--rate", type=float, metavar="HZ", help="sampling rate, for files that do not give it")
     add("--unit", choices=UNITS, help="unit of the samples, for files that do not give it")
+    add("--kind", choices=KINDS, help="raw EMG or a rectified envelope (default: noticed)")
     add(
         "--dataset",
         metavar="NAME",
@@ -66,6 +67,7 @@ def read_options(args: argparse.Namespace, fallback_rate: float | None = None) -
         encoding=args.encoding or "",
         salvage=args.salvage,
         progress=ProgressLine("opening"),
+        kind=getattr(args, "kind", None) or "",
     )
 
 
