@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple, Protocol
 
 from jaco_controller.model.geometry import ZERO, Pose, Vector
+from jaco_controller.model.kinematics import Joint
 
 
 class Motion(NamedTuple):
@@ -14,7 +15,7 @@ class Motion(NamedTuple):
     gripper: float = 0.0
     """-1 to 1 of the top speed; positive closes."""
     home: int = 0
-    """While not 0, go home instead. Each request has a new number."""
+    """While not 0, run the arm's own way home instead. Each request has a new number."""
 
     @property
     def has_twist(self) -> bool:
@@ -30,6 +31,13 @@ class Reason(NamedTuple):
     code: str
     """A fixed word for programs; docs/safety.md lists them."""
     text: str
+
+
+class Place(NamedTuple):
+    name: str
+    pose: Pose
+    joints: tuple[float, ...] = ()
+    """As `Feedback.chain_positions`, where they are known."""
 
 
 class Feedback(NamedTuple):
@@ -50,6 +58,14 @@ class Feedback(NamedTuple):
     cannot_grip: str = ""
     one_frame: bool = False
     """The tool frame is the base frame and there is no workspace, as on a wheelchair."""
+    chain: tuple[Joint, ...] = ()
+    """From the base to the hand. Without it only the hand is guarded."""
+    chain_positions: tuple[float, ...] = ()
+    """Of the chain's moving joints."""
+    places: tuple[Place, ...] = ()
+    """Those that the arm itself has, such as its home."""
+    force: Vector | None = None
+    """On the hand from outside, N."""
 
 
 CONNECTING = Feedback(Reason("connecting", "connecting to the arm"))

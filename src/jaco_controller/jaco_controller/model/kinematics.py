@@ -31,6 +31,7 @@ class Joint:
     kind: str = "revolute"
     """Or "prismatic", or "fixed"."""
     axis: Vector = Z
+    limits: tuple[float, float] | None = None
 
     @cached_property
     def origin(self) -> Pose:
