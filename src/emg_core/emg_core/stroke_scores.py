@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emg_core.arrays import Floats
-from emg_core.recording import IGNORE, REST, Block, Recording
+from emg_core.recording import REST, Block, Recording
 
 if TYPE_CHECKING:
     from emg_core.decoder import Decision
@@ -23,6 +23,8 @@ BEFORE, AFTER = 0.5, 2.0
 """Seconds round its hold that belong to a stroke."""
 REACTION, ANTICIPATION = 1.0, 0.3
 """Seconds at the start and end of a hold in which the wearer may not be making the gesture."""
+IGNORE = "ignore"
+"""The level of rest during which the wearer makes a movement that is to be ignored."""
 IGNORED = "(a movement to ignore)"
 WORKING_SHARE = 0.8
 STRENGTH_RATE = 200.0
