@@ -11,6 +11,8 @@ Arrival = tuple[Any, dict[str, Any]]
 """A message, and the middleware's times and numbers for it."""
 
 LEAST_REMEMBERED = 256
+MOST_AT_ONCE = 4000
+"""So that a publisher which outruns its reader cannot keep it from all else."""
 WITH_INFO = inspect.signature(lambda message, about: None)
 """By this signature rclpy tells a callback that wants the middleware's information too."""
 
@@ -60,7 +62,7 @@ class Intake:
         self._type_name, self._message_type, self._qos = type_name, message_type, qos
         self._repeats = Repeats(max(LEAST_REMEMBERED, 2 * qos.depth))
         self._subscriptions: dict[tuple[bool, bool], Any] = {}
-        self.subscription = self._subscribe(*_kind(qos))
+        self.subscription = self._subscribe(*kind_of(qos))
         self.name: str = self.subscription.topic_name
         """In full, and after remapping."""
         self.problem = ""
@@ -91,18 +93,19 @@ class Intake:
 
     def take(self) -> list[Arrival]:
         """What has arrived since the last call, oldest first."""
-        taken = [
-            (message, about)
-            for kind, subscription in self._subscriptions.items()
-            for message, about in arrivals(subscription)
-            if not self._repeats.is_repeat(kind, about)
-        ]
+        taken = []
+        for kind, subscription in self._subscriptions.items():
+            for message, about in arrivals(subscription):
+                if not self._repeats.is_repeat(kind, about):
+                    taken.append((message, about))
+                if len(taken) >= MOST_AT_ONCE:
+                    break
         if self.is_lossy:
             taken.sort(key=lambda arrival: arrival[1]["received_timestamp"])
         return taken
 
     def _accept(self, offered: QoSProfile) -> None:
-        (reliable, latched), (can_resend, can_latch) = _kind(self._qos), _kind(offered)
+        (reliable, latched), (can_resend, can_latch) = kind_of(self._qos), kind_of(offered)
         kind = (reliable and can_resend, latched and can_latch)
         if kind not in self._subscriptions:
             self._subscribe(*kind)
@@ -115,11 +118,6 @@ class Intake:
                 self._callback(message)
 
         deliver.__signature__ = WITH_INFO  # type: ignore[attr-defined]
-        qos = QoSProfile(
-            depth=self._qos.depth,
-            reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
-            durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
-        )
         # rclpy's own handler would warn that no message will be received, which is untrue.
         events = SubscriptionEventCallbacks(
             incompatible_qos=lambda _: self.review(), use_default_callbacks=False
@@ -128,18 +126,26 @@ class Intake:
             self._message_type,
             self._given_name,
             deliver,
-            qos,
+            qos_of(reliable, latched, self._qos.depth),
             event_callbacks=events,
             raw=self._raw,
         )
         return subscription
 
 
-def _kind(qos: QoSProfile) -> tuple[bool, bool]:
+def kind_of(qos: QoSProfile) -> tuple[bool, bool]:
     """Whether it is reliable, and whether it is latched."""
     return (
         qos.reliability == ReliabilityPolicy.RELIABLE,
         qos.durability == DurabilityPolicy.TRANSIENT_LOCAL,
+    )
+
+
+def qos_of(reliable: bool, latched: bool, depth: int) -> QoSProfile:
+    return QoSProfile(
+        depth=depth,
+        reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+        durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
     )
 
 

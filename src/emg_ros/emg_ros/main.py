@@ -1,6 +1,7 @@
 """Runs one node so that every way out calls its `close` first."""
 
 import gc
+import os
 import signal
 import sys
 import time
@@ -15,6 +16,8 @@ from rclpy.task import Future
 
 from emg_ros.node import TeleopNode
 from emg_ros.process import apply_default_environment, end_with_parent
+from emg_ros.process.priority import LEVELS, raise_priority
+from emg_ros.process.reach import NETWORK, RANGE
 from emg_ros.schema import ParameterError
 
 REFUSED = 2
@@ -44,7 +47,14 @@ def spin(executor: Any, until: Future) -> None:
 
 def run_node(make_node: Callable[[], TeleopNode[Any]], *refusals: type[Exception]) -> NoReturn:
     """Spin until a signal or `finish`. Errors of the `refusals` types print as one message."""
+    inherited_range = os.environ.get(RANGE)
     apply_default_environment()
+    if inherited_range and inherited_range != os.environ[RANGE]:
+        print(
+            f"note: {RANGE} is taken as {os.environ[RANGE]}. Other computers get in only with "
+            f"ROS_STATIC_PEERS or {NETWORK}=true.",
+            file=sys.stderr,
+        )
     signalled: list[int] = []
     # rclpy's own handlers would shut the context down before a last stop could be published.
     for number in ENDING_SIGNALS:
@@ -74,6 +84,8 @@ def _spin(node: TeleopNode[Any], signalled: list[int]) -> int:
     try:
         executor.add_node(node)
         gc.freeze()  # a full collection over everything imported would pause the loop for 30 ms
+        if node.stage in LEVELS and node.common_settings.real_time:
+            node.priority = raise_priority(LEVELS[node.stage])  # now that the imports are done
         for number in ENDING_SIGNALS:
             signal.signal(number, lambda *_: node.finish())
         if signalled:

@@ -49,6 +49,10 @@ class TeleopNode(Node, Generic[S]):
         self.settings = declare_settings(self, settings_type)
         self.common_settings = declare_common_settings(self)
         self.frame_prefix = self.common_settings.frame_prefix
+        self.stage = name
+        """The node's name, whatever it has been renamed to."""
+        self.priority = ""
+        """What the system has granted to a node of the control path."""
         self.exit_code: int | None = None
         self.finished = Future()
         self.interface: list[tuple[str, str, str, str]] = []
@@ -178,7 +182,7 @@ class TeleopNode(Node, Generic[S]):
     def _announce_if_ready(self) -> None:
         if self.is_ready():
             self._roll_call.cancel()
-            self._ready.publish(String(data=self.get_name()))
+            self._ready.publish(String(data=self.stage))
 
     def _clock_reading(self) -> float:
         return self.get_clock().now().nanoseconds * 1e-9 if self.uses_sim_time else time.time()
@@ -198,7 +202,8 @@ class TeleopNode(Node, Generic[S]):
                 level, message = WARN, f"waiting for {' and '.join(missing)}"
             elif stopped_clock:
                 level, message = WARN, stopped_clock
-        return Health(level, message, {**health.values, **lossy})
+        priority = {"priority": self.priority} if self.priority else {}
+        return Health(level, message, {**health.values, **lossy, **priority})
 
     def _housekeeping(self) -> None:
         for _, intake in self._intakes:

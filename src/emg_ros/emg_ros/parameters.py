@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
 
-from emg_ros.schema import Parameter, build_settings, parameters_of
+from emg_ros.schema import Parameter, build_settings, is_meant_as_one_of, parameters_of
 from emg_ros.settings import DECLARED_BY_RCLPY, CommonSettings
 
 __all__ = ["DECLARED_BY_RCLPY", "declare_common_settings", "declare_settings"]
@@ -16,12 +16,16 @@ COMMON = tuple(entry.name for entry in parameters_of(CommonSettings))
 
 
 def declare_settings(node: Node, settings_type: type[T]) -> T:
-    # rclpy would ignore a mistyped name, and a mistyped speed limit must not go unnoticed.
-    given = {
-        name: value
-        for name, value in _overrides(node).items()
-        if name not in COMMON and not name.startswith(DECLARED_BY_RCLPY)
-    }
+    """rclpy would ignore a mistyped name, and a mistyped speed limit must not go unnoticed."""
+    own = [entry.name for entry in parameters_of(settings_type)]
+    given = {}
+    for name, value in _overrides(node).items():
+        if name in COMMON or name.startswith(DECLARED_BY_RCLPY):
+            continue
+        if name in own or is_meant_as_one_of(name, [*own, *COMMON]):
+            given[name] = value
+        else:  # a launch file may give it to every node
+            node.get_logger().warning(f"'{name}' is no parameter of this node, and is not used")
     return _declare(node, settings_type, given)
 
 

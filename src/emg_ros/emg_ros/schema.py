@@ -12,12 +12,14 @@ import dataclasses
 import difflib
 import math
 import typing
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+ALIKE = 0.8
+"""One or two wrong letters in a name, but not `robot_name` for `robot`."""
 KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -87,13 +89,29 @@ def parameters_of(settings: type, prefix: str = "") -> Iterator[Parameter]:
             yield Parameter(name, kind, is_list, field.default, **field.metadata)
 
 
+def is_meant_as_one_of(name: str, known: Iterable[str]) -> bool:
+    """Whether an unknown name is more likely a slip than another node's parameter."""
+    names = list(known)
+    group, dot, _ = name.partition(".")
+    return (
+        bool(difflib.get_close_matches(name.lower(), names, cutoff=ALIKE))
+        or any(dot and each.startswith(group + dot) for each in names)
+        or any("_" in name and each.endswith(f".{name}") for each in names)
+    )
+
+
+def unknown_parameter(name: str, known: Iterable[str]) -> ParameterError:
+    names = list(known)
+    close = difflib.get_close_matches(name, names, n=1)
+    hint = f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(names)}."
+    return ParameterError(f"unknown parameter '{name}'. {hint}")
+
+
 def build_settings(settings: type[T], values: Mapping[str, Any]) -> T:
     """Check `values`, keyed by dotted name, and fill in the defaults."""
     known = {entry.name: entry for entry in parameters_of(settings)}
     for name in values.keys() - known.keys():
-        close = difflib.get_close_matches(name, known, n=1)
-        hint = f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known)}."
-        raise ParameterError(f"unknown parameter '{name}'. {hint}")
+        raise unknown_parameter(name, known)
     return _assemble(settings, {name: known[name].checked(values[name]) for name in values}, "")
 
 
