@@ -1,6 +1,8 @@
 """The recorder node: every topic of its namespace into a bag that survives a crash."""
 
+import contextlib
 import itertools
+import json
 import os
 import sys
 import time
@@ -16,7 +18,7 @@ from emg_core.recordings.bags.bag_writer import BagWriter
 from emg_core.recordings.bags.definitions import PROFILE_INFO
 from emg_ros import topics
 from emg_ros.main import run_node
-from emg_ros.node import ERROR, OK, Health, TeleopNode
+from emg_ros.node import ERROR, OK, WARN, Health, TeleopNode
 from emg_teleop.recorder.settings import RecorderSettings
 from emg_teleop.recorder.taps import Taps
 
@@ -50,10 +52,17 @@ class RecorderNode(TeleopNode[RecorderSettings]):
     def is_ready(self) -> bool:
         return not self._open or self._open[1].are_connected(self.settings.wait_for_topics)
 
+    def waiting_for(self) -> list[str]:
+        missing = self._open[1].unconnected(self.settings.wait_for_topics) if self._open else []
+        return [f"a publisher of {name}" for name in missing]
+
     def health(self) -> Health:
         if self._open:
-            bag = self._open[0]
-            return Health(OK, "recording", {"bag": bag.path, "messages": bag.message_count})
+            bag, taps = self._open
+            values = {"bag": bag.path, "messages": bag.message_count}
+            if problem := taps.problem():
+                return Health(WARN, f"not recorded: {problem}", values)
+            return Health(OK, "recording", values)
         return Health(ERROR, self._failure) if self._failure else Health(OK, "idle")
 
     def close(self) -> None:
@@ -87,7 +96,7 @@ class RecorderNode(TeleopNode[RecorderSettings]):
             # Read first: they may be inside the bag that is about to be overwritten.
             files = {Path(name): Path(name).read_bytes() for name in self.settings.attachments}
             if self.settings.graph_parameters:
-                files[Path("parameters.yaml")] = self.settings.graph_parameters.encode()
+                files[Path("parameters.yaml")] = _laid_out(self.settings.graph_parameters).encode()
             about = {LAYOUT_KEY: self.settings.layout}
             bag = BagWriter(path.expanduser().absolute(), overwrite=overwrite, custom_data=about)
             for file, content in files.items():
@@ -148,6 +157,13 @@ def dated_path(folder: Path) -> Path:
     name = time.strftime("%Y-%m-%d_%H-%M-%S")
     names = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
     return next(path for each in names if not (path := folder.expanduser() / each).exists())
+
+
+def _laid_out(text: str) -> str:
+    """The parameter is one line, so that a dump of it can be read as a parameter file."""
+    with contextlib.suppress(ValueError):
+        return json.dumps(json.loads(text), ensure_ascii=False, indent=1)
+    return text
 
 
 def _attach_profile(bag: BagWriter, data: bytes) -> None:
