@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from emg_teleop.bringup.launching import launch_description
+from emg_teleop.bringup.launching import describe_file
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launch_description("run", renamed={"record": "bag"})
+    return describe_file("teleop")

@@ -14,7 +14,7 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
         *(
             (f"share/{NAME}/{path.parent}", [str(path)])
-            for path in [*Path("launch").glob("*.py"), *Path("config").glob("*/*.yaml")]
+            for path in [*Path("launch").glob("*.py"), *Path("config").glob("*/*.*")]
         ),
     ],
     extras_require={"test": ["pytest"]},

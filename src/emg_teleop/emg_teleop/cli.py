@@ -1,8 +1,10 @@
 """The `emg-teleop` command: picks a command, applies `--config`, and prints refusals."""
 
 import argparse
+import difflib
 import importlib
 import io
+import itertools
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +13,7 @@ from typing import NoReturn
 
 from emg_core.errors import UserError, unknown_name
 from emg_ros.process import apply_default_environment
+from emg_ros.process.reach import NETWORK
 from emg_teleop.commands import COMMANDS
 
 PROGRAM = "emg-teleop"
@@ -39,7 +42,7 @@ def command_parser(name: str) -> Parser:
         metavar="SETUP",
         help="YAML file, or name of a shipped set-up, that gives options; the command line wins",
     )
-    parser.set_defaults(run=module.run, parameters={}, setup_file="")
+    parser.set_defaults(run=module.run, parameters={}, setup_file="", setup_parameters={})
     return parser
 
 
@@ -52,7 +55,28 @@ def parse(name: str, arguments: Sequence[str]) -> argparse.Namespace:
         from emg_teleop.bringup.setup_file import apply_setup
 
         apply_setup(config, parser, lambda: [command_parser(other) for other in COMMANDS])
-    return parser.parse_args(arguments)
+    _refuse_unknown_options(parser, arguments)
+    args = parser.parse_args(arguments)
+    vars(args).update({name: _with_home(value) for name, value in vars(args).items()})
+    return args
+
+
+def _refuse_unknown_options(parser: Parser, arguments: Sequence[str]) -> None:
+    """Before argparse does, which would ask for the very option that was misspelt."""
+    known = parser._option_string_actions
+    for word in itertools.takewhile("--".__ne__, arguments):
+        flag = word.partition("=")[0]
+        if flag.startswith("--") and " " not in flag and flag not in known:
+            close = difflib.get_close_matches(flag.lower(), known, n=1, cutoff=0.7)
+            hint = f". Did you mean '{close[0]}'? " if close else ". "
+            raise UserError(f"unrecognized option {flag}{hint}See '{parser.prog} --help'.")
+
+
+def _with_home(value: object) -> object:
+    """No shell expands the ~ of `--profile=~/x`, or of a launch argument."""
+    if isinstance(value, list):
+        return list(map(_with_home, value))
+    return Path(os.path.expanduser(value)) if isinstance(value, Path) else value
 
 
 def dispatch(arguments: Sequence[str]) -> int:
@@ -67,6 +91,9 @@ def dispatch(arguments: Sequence[str]) -> int:
     if arguments[0] not in COMMANDS:
         raise UserError(unknown_name("command", arguments[0], COMMANDS))
     args = parse(arguments[0], arguments[1:])
+    if getattr(args, "network", False):
+        os.environ[NETWORK] = "true"
+        apply_default_environment()
     return int(args.run(args))
 
 

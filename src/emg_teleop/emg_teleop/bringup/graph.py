@@ -9,9 +9,12 @@ from typing import Any
 
 from emg_core.errors import UserError, unknown_name
 from emg_ros import topics
+from emg_ros.process import default_environment
+from emg_ros.process.reach import NETWORK, describe_reach, is_open
 from emg_ros.schema import ParameterError, build_settings
 from emg_teleop.bringup import preflight
 from emg_teleop.bringup.node_table import NODES, NodeKind
+from emg_teleop.bringup.parameter_sources import COMMON
 
 Parameters = Mapping[str, Mapping[str, Any]]
 """Values by node name, then by dotted parameter name."""
@@ -39,6 +42,8 @@ class GraphOptions:
     setup_file: str = ""
     """Kept in the bag, beside the profile."""
     parameters: Parameters = field(default_factory=dict)
+    network: bool = False
+    """Let in every computer of the network."""
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,34 @@ class NodeSpec:
 class Graph:
     nodes: Mapping[str, NodeSpec]
     namespace: str
+    network: bool = False
+
+    @property
+    def has_real_arm(self) -> bool:
+        if "controller" not in self.nodes:
+            return False
+        from jaco_controller.arms import is_real_arm
+
+        return is_real_arm(self.nodes["controller"].parameters["arm"])
 
     @property
     def essential(self) -> set[str]:
         """The nodes whose end is the graph's. Only the control path matters while there is one."""
         has_arm = "controller" in self.nodes
         return {name for name, spec in self.nodes.items() if spec.kind.critical or not has_arm}
+
+    def environment(self, inherited: Mapping[str, str]) -> dict[str, str]:
+        """What its processes need on top of the environment that they inherit."""
+        asked = {NETWORK: "true"} if self.network else {}
+        return asked | default_environment({**inherited, **asked}, real_arm=self.has_real_arm)
+
+    def reach(self, inherited: Mapping[str, str]) -> str:
+        """Who can reach it. Empty for a whole graph with no real arm that nobody else can join."""
+        given = {**inherited, NETWORK: "true"} if self.network else inherited
+        is_whole = "source" in self.nodes and self.nodes.keys() & {"controller", "calibrator"}
+        if self.has_real_arm or is_open(given) or not is_whole:
+            return describe_reach(given, real_arm=self.has_real_arm)
+        return ""
 
 
 def describe(options: GraphOptions) -> Graph:
@@ -75,6 +102,10 @@ def describe(options: GraphOptions) -> Graph:
         name: _from_options(name, options, names) | dict(options.parameters.get(name, {}))
         for name in names
     }
+    if "source" in names and not options.nodes:  # a dumped file names the nodes of another run
+        awaited = values["source"].pop("wait_for", ())
+        if present := [name for name in awaited if name in names or name not in NODES]:
+            values["source"]["wait_for"] = present
     settings = {name: _settings(name, values[name]) for name in names}
     for name, found in preflight.check(settings).items():
         values[name] = values[name] | found
@@ -82,10 +113,25 @@ def describe(options: GraphOptions) -> Graph:
         used = (options.setup_file, options.profile, values.get("arbiter", {}).get("mapping"))
         values["recorder"].setdefault("attachments", [str(path) for path in used if path])
         values["recorder"]["graph_parameters"] = _parameter_file(
-            {name: values[name] for name in names if name != "recorder"}
+            {name: values[name] for name in names if name != "recorder"}, indent=None
         )
     nodes = {name: NodeSpec(NODES[name], values[name]) for name in names}
-    return Graph(nodes, namespace)
+    return Graph(nodes, namespace, options.network)
+
+
+def chosen_parameters(options: GraphOptions) -> Parameters:
+    """Those that the options name outright, and that a parameter file must not overrule."""
+    chosen: dict[str, dict[str, Any]] = {
+        "source": {"source": "" if options.source == NO_SOURCE else options.source},
+        "recognizer": {"profile": options.profile},
+        "arbiter": {"mapping": options.mapping},
+        "recorder": {"bag": options.bag},
+        "console": {"port": "" if options.console is None else options.console},
+    }
+    return {
+        node: {name: value for name, value in values.items() if value != ""}
+        for node, values in chosen.items()
+    }
 
 
 def checked_namespace(text: str) -> str:
@@ -129,31 +175,29 @@ def _from_options(name: str, options: GraphOptions, names: Sequence[str]) -> dic
                 and (NODES[other].critical or (other == "recorder" and options.bag))
             ],
         },
-        "recognizer": {"profile": options.profile},
-        "arbiter": {"mapping": options.mapping},
         "controller": {"arm": options.arm or "sim"},
         "recorder": {
-            "bag": options.bag,
             "overwrite": options.overwrite,
             "end_on_failure": "controller" not in names,
             "wait_for_topics": [topic.name for node, topic in recorded.items() if node in names],
         },
-        "console": {} if options.console is None else {"port": options.console},
     }
-    return {key: value for key, value in values.get(name, {}).items() if value not in ("", [])}
+    wiring = {key: value for key, value in values.get(name, {}).items() if value != []}
+    return wiring | dict(chosen_parameters(options).get(name, {}))
 
 
-def _parameter_file(parameters: Parameters) -> str:
+def _parameter_file(parameters: Parameters, indent: int | None = 1) -> str:
     """As JSON, which is YAML in which text stays text whatever it looks like."""
     content = {
         f"/**/{node}".rstrip("/"): {"ros__parameters": dict(values)}
         for node, values in parameters.items()
     }
-    return json.dumps(content, ensure_ascii=False, indent=1)
+    return json.dumps(content, ensure_ascii=False, indent=indent)
 
 
 def _settings(name: str, values: Mapping[str, Any]) -> Any:
+    own = {key: value for key, value in values.items() if key not in COMMON}
     try:
-        return build_settings(NODES[name].settings_type(), values)
+        return build_settings(NODES[name].settings_type(), own)
     except ParameterError as error:
         raise UserError(f"{name}: {error}") from error

@@ -8,7 +8,7 @@ from typing import Any
 from emg_core.errors import UserError, unknown_name
 from emg_core.files.resources import config_folder, find_config
 from emg_core.files.yaml_file import load_yaml, place_of
-from emg_teleop.bringup.parameter_sources import by_node
+from emg_teleop.bringup.parameter_sources import check_short_form
 from emg_teleop.commands.shared.graph_options import duration
 
 # These undo a protection, so they have to be typed each time.
@@ -21,8 +21,14 @@ def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
         flag[2:].replace("-", "_"): action
         for action in parser._actions
         for flag in action.option_strings
-        if flag.startswith("--") and flag[2:] not in COMMAND_LINE_ONLY
+        if flag.startswith("--")
+        and flag[2:] not in COMMAND_LINE_ONLY
+        and not _negates(action, flag)
     }
+
+
+def _negates(action: argparse.Action, flag: str) -> bool:
+    return isinstance(action, argparse.BooleanOptionalAction) and flag.startswith("--no-")
 
 
 def apply_setup(
@@ -43,7 +49,8 @@ def apply_setup(
     for key, value in content.items():
         name, where = key.replace("-", "_"), place_of(content, key, str(path))
         if name == "parameters":
-            parser.set_defaults(parameters=by_node(value, str(path)))
+            parser.set_defaults(setup_parameters=value)  # applied once the namespace is known
+            check_short_form(value, str(path))
         elif name in options:
             action = options[name]
             action.required = False
@@ -58,10 +65,12 @@ def _value(action: argparse.Action, value: Any, folder: Path, where: str) -> Any
     if action.nargs == 0:
         if not isinstance(value, bool):
             raise UserError(f"{where}: expected true or false, found {value!r}.")
+        if isinstance(action, argparse.BooleanOptionalAction):
+            return value
         return action.const if value else action.default
     if isinstance(value, dict):
         value = [f"{key}={_joined(item)}" for key, item in value.items()]
-    if action.nargs in ("+", "*") or isinstance(action, argparse._AppendAction):
+    if action.nargs not in (None, "?") or isinstance(action, argparse._AppendAction):
         items = value if isinstance(value, list) else [value]
         return [_single(action, item, folder, where) for item in items]
     if isinstance(value, list):

@@ -54,7 +54,8 @@ class Supervisor:
 
     def start_node(self, name: str) -> None:
         """The node ends when the calling thread does, so call this from a lasting one."""
-        environment = os.environ | {
+        environment = os.environ | self.graph.environment(os.environ)
+        environment |= {
             "EMG_TELEOP_PARENT": str(os.getpid()),
             "PYTHONUNBUFFERED": "1",
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}",

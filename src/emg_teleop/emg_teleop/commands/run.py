@@ -26,9 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = 
         "--band", choices=("toward_wrist", "toward_elbow"), help="where the IMU's x axis points"
     )
     arm = parser.add_argument_group("arm")
-    arm.add_argument(
-        "--arm", type=str.lower, default="sim", help="sim (default), jaco, kortex or topic"
-    )
+    arm.add_argument("--arm", type=str.lower, help="sim (default), jaco, kortex or topic")
     arm.add_argument("--arm-host", help="a Kortex arm's address")
     arm.add_argument("--arm-port", type=int, help="its TCP port")
     arm.add_argument("--robot", help="for --arm topic: name or YAML file of the robot's topics")
@@ -76,7 +74,7 @@ def graph_for(
         defaults=defaults,
         fallback_rate=profile.rate if profile else None,
         profile=str(args.profile or ""),
-        arm=args.arm,
+        arm=args.arm or "sim",
         mapping=args.mapping,
         bag=str(args.record or ""),
         console=args.console,

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from emg_teleop.bringup.graph import Graph
+from emg_teleop.bringup.stopwatch import Stopwatch
 from emg_teleop.bringup.supervisor import Supervisor
 from emg_teleop.terminal.buttons import BUTTONS
 from emg_teleop.terminal.screen import Terminal
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from emg_teleop.terminal.observer import Observer
 
 POLL_PERIOD = 0.1
-SLOW_START = 20.0
+SLOW_START = 10.0
 REFUSED = 2
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
 KEYS = {button.key: name for name, button in BUTTONS.items()}
@@ -39,6 +40,8 @@ def run_command(graph_for: GraphMaker, args: argparse.Namespace, *, browse: bool
 def run_graph(graph: Graph, *, seconds: float | None = None, browse: bool = False) -> int:
     """Until a signal, `seconds` after the source has started, or the end of a critical node."""
     supervisor = Supervisor(graph)
+    if reach := graph.reach(os.environ):
+        print(reach, file=sys.stderr, flush=True)
     with ending_signals(supervisor.stop_arm) as signalled:
         with supervisor, Terminal() as terminal:
             from emg_teleop.terminal.observer import Observer  # while the nodes import theirs
@@ -75,15 +78,19 @@ class Session:
         self._nodes = supervisor.graph.nodes
         self._browse = browse and any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
         self._began = time.monotonic()
-        self._ready_at: float | None = None
+        self._stopwatch = Stopwatch(self._nodes, self._began)
         self._slow_start_reported = self._source_complained = False
         self._ended: dict[str, int] = {}
 
     def is_over(self, seconds: float | None) -> bool:
-        needed = self._supervisor.graph.essential if self._ready_at else set(self._nodes)
+        needed = self._supervisor.graph.essential if self._is_ready else set(self._nodes)
         if needed & self._ended.keys():
             return True
-        return bool(seconds and self._ready_at and time.monotonic() - self._ready_at >= seconds)
+        return bool(seconds and self._stopwatch.has_passed(seconds, time.monotonic()))
+
+    @property
+    def _is_ready(self) -> bool:
+        return self._stopwatch.ready_at is not None
 
     def step(self) -> None:
         observer, terminal = self._observer, self._terminal
@@ -101,7 +108,7 @@ class Session:
                 cause = f"signal {signal.Signals(-code).name}" if code < 0 else f"exit code {code}"
                 terminal.say(f"error: the {name} ended with {cause}.")
         self._ended = ended
-        if self._ready_at is None:
+        if not self._is_ready:
             self._follow_start()
         else:
             terminal.show(
@@ -127,7 +134,8 @@ class Session:
     def _relay_output(self) -> None:
         for line in self._supervisor.new_output():
             # The controller's own line gives the cause of a fault that these two pass on to it.
-            if "controller" in self._nodes and _speaker(line) in ("recognizer", "arbiter"):
+            passed_on = self._is_ready and "controller" in self._nodes
+            if passed_on and _speaker(line) in ("recognizer", "arbiter"):
                 continue
             self._terminal.say(line)
             self._source_complained |= _speaker(line) == "source"
@@ -136,19 +144,16 @@ class Session:
                 _open_browser(url[0])
 
     def _follow_start(self) -> None:
+        self._stopwatch.follow(self._observer.ready, time.monotonic(), time.time())
         waiting = self._nodes.keys() - self._observer.ready.keys()
         if not waiting:
-            # The source announces its first sample, which this process may hear of much later.
-            streaming_for = time.time() - self._observer.ready.get("source", time.time())
-            since_start = time.monotonic() - self._began
-            self._ready_at = time.monotonic() - min(max(0.0, streaming_for), since_start)
             if self._terminal.has_keys and "controller" in self._nodes:
                 self._terminal.say(KEY_HELP)
         elif time.monotonic() - self._began > SLOW_START and not self._slow_start_reported:
             self._slow_start_reported = True
             self._terminal.say(
                 f"still waiting for inputs to reach: {', '.join(sorted(waiting))}. If they come "
-                "from elsewhere, check ROS_DOMAIN_ID, the namespace and the discovery range."
+                "from elsewhere, check ROS_DOMAIN_ID, the namespace and ROS_STATIC_PEERS."
             )
 
 

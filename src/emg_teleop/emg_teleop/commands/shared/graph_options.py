@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,12 +21,14 @@ SHORTCUTS = {
     "rate": ("source", "rate"),
     "side": ("arbiter", "side"),
     "band": ("arbiter", "forearm.band"),
+    "arm": ("controller", "arm"),
     "arm_host": ("controller", "host"),
     "arm_port": ("controller", "port"),
     "robot": ("controller", "robot"),
     "allow_simulated_input": ("controller", "allow_simulated_input"),
     "console_address": ("console", "address"),
 }
+FOR_EVERY_NODE = ("frame_prefix", "use_sim_time")
 
 
 def duration(text: str) -> float:
@@ -37,11 +40,24 @@ def duration(text: str) -> float:
 
 def source_name(text: str) -> str:
     kind, colon, path = text.partition(":")
-    return kind.lower() + colon + path
+    return kind.lower() + colon + os.path.expanduser(path)
+
+
+def add_reach_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--namespace", default="", help="ROS namespace, for a second wearer or arm")
+    parser.add_argument(
+        "--network", action="store_true", help="meet nodes on any computer of this network"
+    )
 
 
 def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--namespace", default="", help="ROS namespace, for a second wearer or arm")
+    add_reach_arguments(parser)
+    parser.add_argument(
+        "--frame-prefix", metavar="TEXT", help="before each frame's name, such as left/"
+    )
+    parser.add_argument(
+        "--use-sim-time", action="store_true", default=None, help="stamp messages by /clock"
+    )
     parser.add_argument("--params-file", type=Path, metavar="FILE", help="ROS parameter file")
     parser.add_argument(
         "--set",
@@ -84,16 +100,26 @@ def graph_options(
     fallback_rate: float | None = None,
     **fields: Any,
 ) -> "GraphOptions":
-    """Rising in rank: `defaults`, the set-up's parameters, the parameter file, options, `--set`."""
+    """Rising in rank: `defaults`, global, set-up and file parameters, options, `--set`."""
     from emg_teleop.bringup import parameter_sources
-    from emg_teleop.bringup.graph import GraphOptions
+    from emg_teleop.bringup.graph import GraphOptions, checked_namespace, chosen_parameters
+    from emg_teleop.bringup.node_table import NODES
 
-    tables = [defaults or {}, args.parameters]
+    namespace = checked_namespace(args.namespace)
+    tables = [
+        defaults or {},
+        parameter_sources.from_launch(getattr(args, "global_parameters", ()), namespace),
+        parameter_sources.by_node(args.setup_parameters, args.setup_file, namespace),
+        args.parameters,
+    ]
     if args.params_file:
-        tables.append(parameter_sources.from_file(args.params_file))
+        tables.append(parameter_sources.from_file(args.params_file, namespace))
     for option, (node, name) in SHORTCUTS.items():
         if (value := getattr(args, option, None)) is not None:
             tables.append({node: {name: value}})
+    for name in FOR_EVERY_NODE:
+        if (value := getattr(args, name, None)) is not None:
+            tables.append({node: {name: value} for node in NODES})
     if folder := getattr(args, "profile_folder", None):
         tables += ({node: {"profile_folder": str(folder)}} for node in ("calibrator", "console"))
     if hasattr(args, "source"):
@@ -105,9 +131,11 @@ def graph_options(
                 "--channels picks from a recording. For an amplifier, give "
                 "--set source.ot.first_channel=N --set source.ot.channels=COUNT."
             )
+    tables.append(chosen_parameters(GraphOptions(**fields)))
     tables += map(parameter_sources.from_assignment, args.set)
     return GraphOptions(
         namespace=args.namespace,
+        network=getattr(args, "network", False),
         overwrite=getattr(args, "force", False),
         setup_file=args.setup_file,
         parameters=parameter_sources.merged(*tables),
