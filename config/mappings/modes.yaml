@@ -38,4 +38,4 @@ modes:
     radial_deviation: mode:translate_z
     ulnar_deviation: home
 mirrored: [wrist_flexion, wrist_extension]
-lock: [wrist_flexion, wrist_extension, wrist_flexion, wrist_extension]
+lock: [hand_open, hand_close, hand_open, hand_close]

@@ -11,4 +11,4 @@ gestures:
   hand_close: close
   hand_open: open
 mirrored: [wrist_flexion, wrist_extension]
-lock: [wrist_flexion, wrist_extension, wrist_flexion, wrist_extension]
+lock: [hand_open, hand_close, hand_open, hand_close]

@@ -1,4 +1,5 @@
 # A mobile base or wheelchair, by gestures alone: x is forward, and rz turns left.
+vehicle: true
 gestures:
   hand_close: +x
   hand_open: -x

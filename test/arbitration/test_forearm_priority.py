@@ -93,7 +93,8 @@ def test_yaw_drift_moves_nothing_and_leaves_the_scale_true():
 
 
 def test_a_held_turn_is_not_taken_for_drift():
-    assert Wearer().settle(seconds=30, left=15).twist[0] == pytest.approx(TOP / 5)
+    wearer = Wearer(settings={"forearm.stroke": 0.0})
+    assert wearer.settle(seconds=30, left=15).twist[0] == pytest.approx(TOP / 5)
 
 
 @pytest.mark.parametrize(("angle", "edge"), [("up", 10), ("up", 12), ("clockwise", 21)])

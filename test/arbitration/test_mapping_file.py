@@ -66,4 +66,4 @@ def test_any_text_is_an_action_or_a_refusal(text):
         action = parse_action(text, ["x"], "here")
     except UserError as error:
         action = error
-    assert str(action).startswith(("here: ", "move along", "turn about", "hold for"))
+    assert str(action).startswith("here: ") or parse_action(action.text, ["x"], "") == action

@@ -12,7 +12,7 @@ GESTURES = [
     *("hand_close", "hand_open", "wrist_flexion", "wrist_extension"),
     *("radial_deviation", "ulnar_deviation"),
 ]
-WAVE = ["wrist_flexion", "wrist_extension"] * 2
+WAVE = ["hand_open", "hand_close"] * 2
 
 
 def after(path):

@@ -1,65 +1,107 @@
 """Decides what the wearer is asking for: priority, modes, holds and the lock. No ROS."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
 
-from emg_arbitration.actions import Action
-from emg_arbitration.forearm import Forearm
-from emg_arbitration.holds import GestureSequence, Hold
-from emg_arbitration.inputs import GestureInput, ImuCheck, ImuInput, InputWatch
-from emg_arbitration.mapping import FOREARM_ANGLES, Mapping
+from emg_arbitration.actions import AT_ONCE, Action, spoken
+from emg_arbitration.forearm import Forearm, Quaternion
+from emg_arbitration.holds import GestureSequence, Hold, Press, Presses
+from emg_arbitration.inputs import (
+    ArmReport,
+    GestureInput,
+    ImuCheck,
+    ImuInput,
+    InputWatch,
+    is_rotation,
+)
+from emg_arbitration.mapping import FOREARM_ANGLES, FOREARM_DIRECTIONS, Mapping
 from emg_arbitration.settings import ArbiterSettings
+from emg_arbitration.steering.intent import STILL, Intent, Outbox
+from emg_arbitration.steering.lock import Controls, Lock
+from emg_arbitration.steering.mishaps import Stroke
+from emg_arbitration.steering.performer import RELAX, Performer
 from emg_core.recording import REST
-from emg_ros.topics import BASE_FRAME
 
-STILL = (0.0,) * 6
+__all__ = ["FOREARM_RANKS", "STILL", "Arbiter", "Intent", "spoken"]
 
 # In order of rank: the indices of the forearm's angles, and the name of the control that they give.
 FOREARM_RANKS = (((0, 1), "forearm_xy"), ((2,), "forearm_z"))
 
-
-@dataclass(frozen=True)
-class Intent:
-    twist: tuple[float, ...] = STILL
-    """x, y, z in m/s, then the turns about them in rad/s."""
-    frame: str = BASE_FRAME
-    gripper: float = 0.0
-    home: bool = False
-    """True once for each hold of the home gesture."""
-    control: str = "none"
-    reason: str = ""
-    fault: str = ""
-    live: bool = True
-    neutral: bool = False
-    hold_progress: float = 0.0
-
-
-def spoken(label: str) -> str:
-    return label.replace("_", " ")
+CHAIR_TIMEOUT = 0.3
+"""Odometry often comes at 10 Hz."""
+HOME_CONFIRMED_WITHIN = 0.5
+QUIET_BEFORE_REVERSING = 0.25
+"""Sooner after another gesture, a tap may be the muscles that bring the hand back."""
+STROKE_SPENT = "one stroke goes no further: bring the forearm back to go on"
 
 
 class Arbiter:
-    """Give it each input as it arrives, then call `decide`. Times are monotonic seconds."""
+    """Give it each input as it arrives, then call `decide`. Times are monotonic seconds.
+
+    What happens only once, such as a sound or a request to enable the arm, waits in `outbox`.
+    """
 
     def __init__(self, mapping: Mapping, settings: ArbiterSettings) -> None:
-        self.mapping = replace(mapping, forearm={}) if settings.forearm.imu == "none" else mapping
-        self._settings = settings
+        self.mapping, self._settings = _usable(mapping, settings), settings
+        self.outbox = Outbox()
         self.forearm = Forearm(settings.forearm, settings.side)
-        self.locked = False
+        self.performer = Performer(self.mapping, settings, self.outbox)
+        controls = Controls(self._recentre, self.performer.enter, self.outbox)
+        self.lock = Lock(self.mapping, settings, controls)
         self.suspended = ""
         """While not empty, why the wearer's input is ignored."""
+        self.source_ended = ""
+        """Once not empty, why the inputs have fallen silent."""
         self.gesture = GestureInput(0.0, REST)
-        self._set_mode(next(iter(mapping.modes)))
-        self._hold = Hold()
-        self._lock_sequence = GestureSequence(mapping.lock)
-        self._imu_check = ImuCheck()
+        self._hold, self._forearm_hold, self._presses = Hold(), Hold(), Presses()
+        self._stroke, self._imu_check = Stroke(), ImuCheck()
         self._gesture_watch = InputWatch(
             "gesture", "the EMG has stopped: check the sensor and the recognizer", settings.timeout
         )
         self._imu_watch = InputWatch("IMU", "the IMU has stopped sending", settings.timeout)
-        self._outranked_until = -math.inf
-        self._must_relax = False
+        self._chair_watch = InputWatch(
+            "chair", "the chair has stopped sending", max(settings.timeout, CHAIR_TIMEOUT)
+        )
+        self._outranked_until = self._sent_home_at = -math.inf
+        self._must_relax = self._homing = False
+        self._used_up: Press | None = None
+        self._sender_home = self._doubt = ""
+        self.uses_imu = self.mapping.uses_imu
+        self._follow_mode()
+
+    @property
+    def mode(self) -> str:
+        return self.performer.mode
+
+    @property
+    def actions(self) -> dict[str, Action]:
+        return self.performer.actions
+
+    @property
+    def locked(self) -> bool:
+        return self.lock.locked
+
+    @locked.setter
+    def locked(self, locked: bool) -> None:
+        self.lock.locked = locked
+
+    def configure(self, mapping: Mapping, settings: ArbiterSettings) -> None:
+        """Unless only speeds have changed, nothing moves until the wearer is at rest."""
+        mapping, before = _usable(mapping, settings), self._settings
+        alike = ("side", "hands_free", "forearm")
+        same = all(getattr(before, name) == getattr(settings, name) for name in alike)
+        self._settings = self.performer.settings = settings
+        if same and mapping == self.mapping:
+            return
+        keeps_mode = mapping.name == self.mapping.name and self.mode in mapping.modes
+        self.mapping = self.performer.mapping = mapping
+        self.performer.set_mode(self.mode if keeps_mode else next(iter(mapping.modes)))
+        self.forearm.configure(settings.forearm, settings.side)
+        self.lock.configure(mapping, settings)
+        if mapping.uses_imu and not self.uses_imu:
+            self.forearm.recenter()  # the forearm has been free to lie anywhere
+        self.uses_imu, self._must_relax = mapping.uses_imu, True
+        self.forearm.refresh()
+        self._follow_mode()
 
     def on_gesture(self, gesture: GestureInput, now: float) -> None:
         problem = gesture.fault
@@ -67,22 +109,55 @@ class Arbiter:
             problem = "a gesture's speed is not between 0 and 1"
         self._gesture_watch.heard(gesture.stamp, now, problem)
         self.gesture = gesture
-        label = REST if problem or self.suspended else gesture.label
+        trusted = not (self.suspended or self._gesture_watch.fault(now))
+        label = gesture.label if trusted else REST
         self._hold.update(label, now)
-        if self._lock_sequence.completed_by(label, now):
-            # Locking is always allowed, but a hand that is busy elsewhere must not unlock.
-            self.set_locked(not self.locked or self._forearm_is_away())
+        self.performer.notice(label, now)
+        if not trusted:
+            self.lock.interrupt()
+            self._presses = Presses()
+            return
+        before = (self.locked, self.lock.menu)
+        self.lock.update(gesture, now)
+        ended = self._presses.update(label, now, relaxed=gesture.relaxed)
+        if before != (self.locked, self.lock.menu):
+            self._must_relax, self._used_up = True, self._presses.current
+            self._follow_mode()
+            self._end_homing(before[0] != self.locked)
+        elif ended and self._reverses(ended):
+            self.performer.reverse()
 
     def on_imu(self, sample: ImuInput, now: float) -> None:
-        held_out = self._forearm_is_away() and not self.gesture.simulated
+        held_out = self.forearm.away and not self.gesture.simulated and not self.locked
         problem = self._imu_check.problem(sample, now, must_tremble=held_out)
         self._imu_watch.heard(sample.stamp, now, problem)
         if not problem:
-            self.forearm.update(sample.orientation, now)
+            self.forearm.update(sample.orientation, now, sample.acceleration)
+
+    def on_chair(self, stamp: float, orientation: Quaternion, now: float) -> None:
+        valid = is_rotation(orientation)
+        problem = "" if valid else "the chair's orientation is not a valid rotation"
+        self._chair_watch.heard(stamp, now, problem)
+        if valid:
+            self.forearm.chair.update(orientation)
+
+    def on_arm(self, report: ArmReport, now: float) -> None:
+        before, self.performer.arm = self.performer.arm, report
+        self.performer.places.known, self.lock.arm_enabled = report.places, report.enabled
+        if report.homing and not before.homing:
+            self._homing = True
+        elif not report.homing and now - self._sent_home_at > HOME_CONFIRMED_WITHIN:
+            self._homing = False
 
     def set_locked(self, locked: bool) -> None:
-        self._must_relax |= locked != self.locked
-        self.locked = locked
+        """Unlocking takes a new neutral, where the forearm is level enough."""
+        if locked != self.locked:
+            self._must_relax = True
+            self.lock.interrupt()
+            self.lock.set_locked(locked)
+            self._end_homing(True)
+            if not locked:
+                self.forearm.recenter()
 
     def learn_band_direction(self) -> str:
         """As `Forearm.learn_direction`. Nothing moves until the forearm is back at neutral."""
@@ -91,105 +166,169 @@ class Arbiter:
         return band
 
     def decide(self, now: float) -> Intent:
-        if self._forearm_is_away():
+        if self.forearm.away:
             self._outranked_until = now + self._settings.forearm.settle
-        intent = self._without_input(now) or self._held_back() or self._from_forearm()
+        else:
+            self._stroke = Stroke()
+        self._watch_homing()
+        intent = self._without_input(now) or self._held_back()
+        if intent is None and self.forearm.away:
+            self._hold.seconds = 0.0
+            return self._from_forearm(now)
+        self._forearm_hold.reset()
         if intent is None and now >= self._outranked_until:
-            return self._from_gesture()
+            return self._from_gesture(now)
         self._hold.seconds = 0.0
         return intent or Intent(reason="at rest", neutral=self.gesture.label == REST)
 
     def longest_silence(self, now: float) -> float:
         """Of the inputs that have been heard at all."""
-        heard = (self._gesture_watch.arrived, self._imu_watch.arrived)
+        heard = (self._gesture_watch.arrived, self._imu_watch.arrived if self.uses_imu else None)
         return max((now - arrived for arrived in heard if arrived is not None), default=0.0)
 
-    def _forearm_is_away(self) -> bool:
-        used = (angle in self.mapping.forearm for angle in FOREARM_ANGLES)
-        deflected = any(u and d for u, d in zip(used, self.forearm.deflections, strict=True))
-        return bool(self.mapping.forearm) and (deflected or bool(self.forearm.doubt))
+    def _follow_mode(self) -> None:
+        self.forearm.used = self.mapping.angles_used(self.mode)
+
+    def _recentre(self) -> str:
+        if not self.uses_imu:
+            return ""
+        if not self.forearm.steady:
+            return "hold the forearm still, so that neutral can be taken"
+        return self.forearm.recenter()
+
+    def _reverses(self, press: Press) -> bool:
+        tapped = press.seconds >= GestureSequence.SHORTEST and press.span < self._settings.hold.mode
+        free = not (self.locked or self.lock.menu or self.forearm.away or press is self._used_up)
+        deliberate = press.fresh and press.quiet_before >= QUIET_BEFORE_REVERSING
+        return press.label == self.mapping.reverse and tapped and free and deliberate
 
     def _without_input(self, now: float) -> Intent | None:
         watches = {"EMG": self._gesture_watch}
-        if self.mapping.forearm:
+        if self.uses_imu:
             watches["IMU"] = self._imu_watch
+            if self._settings.forearm.reference != "none":
+                watches["chair"] = self._chair_watch
         for watch in watches.values():
             if fault := watch.fault(now):
+                fault = self.source_ended or fault
                 return Intent(reason=fault, fault=fault, live=False)
         for name, watch in watches.items():
             if watch.arrived is None:
                 return Intent(reason=self.suspended or f"waiting for the {name}", live=False)
         return None
 
+    def _watch_homing(self) -> None:
+        """Whatever the wearer does next ends the way home, and is then used up."""
+        gesture, pointing = self._hold.label, self.forearm.away and not self.locked
+        if self._sender_home in FOREARM_DIRECTIONS:
+            still_sending, pointing = pointing, False
+        else:
+            still_sending = gesture == self._sender_home or self._unfinished()
+        self._end_homing(pointing or gesture not in (REST, self._sender_home))
+        if not still_sending:
+            self._sender_home = ""
+
+    def _end_homing(self, asked: bool) -> None:
+        if asked and self._homing:
+            self._homing, self._must_relax = False, True
+            self._used_up = self._presses.current
+            self.outbox.ask("halt")
+
     def _held_back(self) -> Intent | None:
         if self.suspended:
             self._must_relax = True
             return Intent(reason=self.suspended)
+        if menu := self.lock.menu:
+            reason = f"{spoken(menu.item)}? {self.lock.menu_words}"
+            neutral = self.locked or (self.gesture.label == REST and not self.forearm.away)
+            return Intent(reason=reason, neutral=neutral, hold_progress=min(1.0, menu.progress))
         if self.locked:
-            sequence = ", ".join(map(spoken, self.mapping.lock))
-            reason = f"locked: to unlock, make {sequence}" if sequence else "locked"
+            pattern = self.lock.pattern_words
+            reason = f"locked: to unlock, {pattern}" if pattern else "locked"
             return Intent(reason=reason, neutral=True)
-        if self.mapping.forearm and self.forearm.doubt:
+        doubt = self.forearm.doubt if self.forearm.used else ""
+        if doubt and not self._doubt:
+            self.outbox.tell("limit", doubt.partition(":")[0])
+        self._doubt = doubt
+        if doubt:
             # Coming back, the forearm sweeps through angles that would mean top speed.
             self._must_relax = True
-            return Intent(reason=self.forearm.doubt)
-        self._must_relax &= self._forearm_is_away() or self._hold.label != REST
+            return Intent(reason=doubt)
+        self._must_relax &= self.forearm.away or self._hold.label != REST or self._unfinished()
         if self._must_relax:
-            relax = "bring the forearm to neutral" if self._forearm_is_away() else "relax the hand"
-            return Intent(reason=relax)
+            return Intent(reason="bring the forearm to neutral" if self.forearm.away else RELAX)
         return None
 
-    def _from_forearm(self) -> Intent | None:
+    def _unfinished(self) -> bool:
+        """A gesture that has done its work is still being made, though it may be rejected."""
+        return self._used_up is not None and self._used_up is self._presses.current
+
+    def _forearm_direction(self) -> str:
+        """The furthest deflected of the directions that this mode maps as it does gestures."""
+        amounts = {
+            name: self.forearm.deflections[angle] * sign
+            for name, (angle, sign) in FOREARM_DIRECTIONS.items()
+            if name in self.actions
+        }
+        return max([REST, *amounts], key=lambda name: amounts.get(name, 0.0))
+
+    def _from_forearm(self, now: float) -> Intent:
+        steering, deflections = self.mapping.forearm_in(self.mode), self.forearm.deflections
         for angles, control in FOREARM_RANKS:
             motions = [
-                (self.mapping.forearm[FOREARM_ANGLES[angle]], self.forearm.deflections[angle])
+                (steering[FOREARM_ANGLES[angle]], deflections[angle])
                 for angle in angles
-                if FOREARM_ANGLES[angle] in self.mapping.forearm and self.forearm.deflections[angle]
+                if FOREARM_ANGLES[angle] in steering and deflections[angle]
             ]
             if motions:
-                return Intent(self._twist(motions), motions[0][0].frame, control=control)
-        return None
+                self._forearm_hold.reset()
+                twist = self.performer.twist(motions)
+                return self._limited(Intent(twist, motions[0][0].frame, control=control), now)
+        direction = self._forearm_direction()
+        self._forearm_hold.update(direction, now)
+        if direction == REST:
+            return Intent(reason=f"the forearm does nothing that way in {self.mode} mode")
+        angle = FOREARM_DIRECTIONS[direction][0]
+        control = next(control for angles, control in FOREARM_RANKS if angle in angles)
+        intent = self._perform(direction, abs(deflections[angle]), self._forearm_hold, control, now)
+        return self._limited(intent, now)
 
-    def _from_gesture(self) -> Intent:
+    def _limited(self, intent: Intent, now: float) -> Intent:
+        settings, was_spent = self._settings.forearm, self._stroke.spent
+        travel = 0.0 if self.mapping.vehicle else settings.stroke
+        turn = 0.0 if self.mapping.vehicle else math.radians(settings.stroke_turn)
+        if self._stroke.allows(intent.twist, now, travel, turn):
+            return intent
+        if not was_spent:
+            self.outbox.tell("limit", "end of the stroke")
+        return Intent(reason=STROKE_SPENT)
+
+    def _from_gesture(self, now: float) -> Intent:
         gesture = self.gesture
         if gesture.label == REST:
             reason = f"gesture not accepted: {spoken(gesture.rejection)}"
-            return Intent(reason=reason if gesture.rejection else "at rest", neutral=True)
-        action = self.actions.get(gesture.label)
-        if action is None:
-            return Intent(reason=f"{spoken(gesture.label)} does nothing in {self.mode} mode")
-        progress = self._hold_progress(action)
-        if progress < 1.0:
-            return Intent(control="gesture", reason=str(action), hold_progress=progress)
-        return self._perform(action, gesture.speed)
+            if gesture.needs_refit or not gesture.rejection:
+                reason = gesture.rejection or "at rest"
+            return Intent(reason=reason, neutral=True)
+        if self.lock.pattern.continues and not self._steers(self.mapping.lock[0]):
+            return Intent(reason=f"to lock, {self.lock.pattern_words}")
+        return self._perform(gesture.label, gesture.speed, self._hold, "gesture", now)
 
-    def _hold_progress(self, action: Action) -> float:
-        if action.kind in ("move", "close"):
-            return 1.0
-        holds = self._settings.hold
-        needed = {"open": holds.open, "home": holds.home}.get(action.kind, holds.mode)
-        return self._hold.seconds / needed
+    def _steers(self, gesture: str) -> bool:
+        return gesture in self.actions and self.actions[gesture].kind in AT_ONCE
 
-    def _perform(self, action: Action, speed: float) -> Intent:
-        if action.kind in ("move", "close", "open"):
-            reason = "" if speed else "the contraction is too weak"
-            if action.kind == "move":
-                twist = self._twist([(action, speed)])
-                return Intent(twist, action.frame, control="gesture", reason=reason)
-            gripper = speed if action.kind == "close" else -speed
-            return Intent(gripper=gripper, control="gesture", reason=reason)
-        # A flicker in the gesture that fired this must not start whatever it does next.
-        self._must_relax = True
-        self._set_mode(self.mapping.mode_after(self.mode, action))
-        return Intent(home=action.kind == "home", control="gesture", reason="relax the hand")
+    def _perform(self, name: str, amount: float, hold: Hold, control: str, now: float) -> Intent:
+        intent = self.performer.perform(name, amount, hold, control, now)
+        if self.performer.acted:
+            self.lock.pattern.forget()
+            self._follow_mode()
+        if self.performer.done:
+            # A flicker in the gesture that fired this must not start whatever it does next.
+            self._must_relax, self._used_up = True, self._presses.current
+        if intent.home:
+            self._homing, self._sent_home_at, self._sender_home = True, now, name
+        return intent
 
-    def _set_mode(self, mode: str) -> None:
-        self.mode = mode
-        self.actions = self.mapping.actions(mode, self._settings.side)
 
-    def _twist(self, motions: Iterable[tuple[Action, float]]) -> tuple[float, ...]:
-        twist = list(STILL)
-        for action, amount in motions:
-            top = self._settings.linear_speed if action.axis < 3 else self._settings.angular_speed
-            twist[action.axis] = action.sign * amount * top
-        return tuple(twist)
+def _usable(mapping: Mapping, settings: ArbiterSettings) -> Mapping:
+    return mapping.without_forearm() if settings.forearm.imu == "none" else mapping

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from emg_arbitration.forearm import ZERO, Quaternion, Triple
 from emg_core.deciding.freshness import Freshness
+from emg_core.recording import REST
 
 FROZEN_AFTER = 0.11
 
@@ -16,6 +17,30 @@ class GestureInput(NamedTuple):
     rejection: str = ""
     fault: str = ""
     simulated: bool = False
+    raw_label: str = ""
+    """The classifier's own answer, which tells a rejected effort from a relaxed hand."""
+
+    @property
+    def relaxed(self) -> bool:
+        return self.label == REST and self.raw_label in ("", REST)
+
+    @property
+    def needs_refit(self) -> bool:
+        return self.rejection.startswith("refit")
+
+
+class ArmReport(NamedTuple):
+    """What the controller says of itself."""
+
+    enabled: bool = True
+    homing: bool = False
+    places: tuple[str, ...] = ()
+    at_place: str = ""
+    level: bool = False
+    tilt: float = 0.0
+    """Of a cup that is kept level, rad."""
+    top_speed: float = 0.2
+    """The controller's limit, m/s."""
 
 
 class ImuInput(NamedTuple):
@@ -23,6 +48,10 @@ class ImuInput(NamedTuple):
     orientation: Quaternion
     acceleration: Triple = ZERO
     angular_velocity: Triple = ZERO
+
+
+def is_rotation(orientation: Quaternion) -> bool:
+    return 0.9 < math.hypot(*orientation) < 1.1
 
 
 class InputWatch:
@@ -60,7 +89,7 @@ class ImuCheck:
 
     def problem(self, sample: ImuInput, now: float, *, must_tremble: bool) -> str:
         """`must_tremble`: a living arm is held out, so even its orientation keeps changing."""
-        if not 0.9 < math.hypot(*sample.orientation) < 1.1:
+        if not is_rotation(sample.orientation):
             return "the IMU's orientation is not a valid rotation"
         reading = (sample.orientation, sample.acceleration, sample.angular_velocity)
         if reading != self._reading:

@@ -18,6 +18,7 @@ RANGES = {
     "angular_speed": (0.001, 3.0),
     "dead_zone": (1.0, 40.0),
     "roll_dead_zone": (1.0, 60.0),
+    "pace": (0.25, 1.0),
 }
 
 
@@ -32,6 +33,8 @@ class WearerRecord:
     angular_speed: float | None = None
     dead_zone: float | None = None
     roll_dead_zone: float | None = None
+    pace: float | None = None
+    """The share of both speeds that the wearer has chosen."""
 
     def values(self) -> dict[str, Any]:
         """Those that are set."""

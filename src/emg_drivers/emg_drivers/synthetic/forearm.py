@@ -10,6 +10,7 @@ IMU_RATE = 50.0
 GRAVITY = 9.80665
 SETTLING_TIME = 0.12
 TREMOR = math.radians(0.05)
+CHAIR_SPEED = math.radians(30)
 
 
 class SyntheticForearm:
@@ -18,6 +19,7 @@ class SyntheticForearm:
     def __init__(self, seed: int = 0) -> None:
         self._noise = random.Random(seed).gauss
         self._angles = [0.0, 0.0, 0.0]
+        self._chair = self._chair_goal = 0.0
         self._count = 0
 
     def advance(self, intent: Intent, until: float) -> list[ImuSample]:
@@ -35,7 +37,9 @@ class SyntheticForearm:
         wanted = (intent.yaw, -intent.pitch, intent.roll)
         rates = [(goal - at) / SETTLING_TIME for goal, at in zip(wanted, self._angles, strict=True)]
         self._angles = [at + rate / IMU_RATE for at, rate in zip(self._angles, rates, strict=True)]
+        rates[0] += self._turn_chair(intent.chair)
         yaw, pitch, roll = (angle + noise(0, TREMOR) for angle in self._angles)
+        yaw += self._chair
         cy, cp, cr = (math.cos(angle / 2) for angle in (yaw, pitch, roll))
         sy, sp, sr = (math.sin(angle / 2) for angle in (yaw, pitch, roll))
         orientation = (
@@ -52,3 +56,10 @@ class SyntheticForearm:
         )
         x, y, z = (GRAVITY * part + noise(0, 0.03) for part in up)
         return ImuSample(when, orientation, turning, (x, y, z))
+
+    def _turn_chair(self, goal: float | None) -> float:
+        """By one reading. Gives the speed of the turn."""
+        self._chair_goal = self._chair_goal if goal is None else goal
+        speed = max(-CHAIR_SPEED, min(CHAIR_SPEED, (self._chair_goal - self._chair) * IMU_RATE))
+        self._chair += speed / IMU_RATE
+        return speed

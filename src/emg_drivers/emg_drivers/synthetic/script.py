@@ -14,6 +14,7 @@ from emg_drivers.settings import USUAL_LABELS
 MODERATE = 0.6
 EFFORTS = {"moderate": MODERATE, "maximum": 1.0}
 ANGLES = ("yaw", "pitch", "roll")
+MOST_TURNS, LONGEST_GAP = 100, 60.0
 
 
 class Intent(NamedTuple):
@@ -25,6 +26,19 @@ class Intent(NamedTuple):
     yaw: float = 0.0
     pitch: float = 0.0
     roll: float = 0.0
+    chair: float | None = None
+    """The heading that the chair turns to. None leaves it as it is."""
+    gap: float = 0.0
+    """Seconds for which the sensor's radio is silent, from now."""
+
+
+TO_IGNORE = {
+    "pronation": Intent("pronation", 0.4, roll=math.radians(-60)),
+    "supination": Intent("supination", 0.4, roll=math.radians(60)),
+    "arm_movement": Intent("arm_movement", 0.2, math.radians(25), math.radians(25)),
+    "fidgeting": Intent("fidgeting", 0.1),
+}
+"""How the wearer acts out the movements that a calibration teaches the profile to ignore."""
 
 
 class Step(NamedTuple):
@@ -43,7 +57,12 @@ def read_intent(fields: Mapping[str, Any], where: str, *, half_turn: float) -> I
     angles = (
         _number(fields.get(name, 0), -half_turn, half_turn, f"{where}: {name}") for name in ANGLES
     )
-    return Intent(gesture, effort, *(angle * math.pi / half_turn for angle in angles))
+    yaw, pitch, roll = (angle * math.pi / half_turn for angle in angles)
+    if (chair := fields.get("chair")) is not None:
+        most = MOST_TURNS * 2 * half_turn
+        chair = _number(chair, -most, most, f"{where}: chair") * math.pi / half_turn
+    gap = _number(fields.get("gap", 0), 0, LONGEST_GAP, f"{where}: gap")
+    return Intent(gesture, effort, yaw, pitch, roll, chair, gap)
 
 
 def load_script(name_or_path: str | Path) -> list[Step]:

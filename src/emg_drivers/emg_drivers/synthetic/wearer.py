@@ -15,7 +15,7 @@ from emg_drivers.playback import Chunk, Chunks
 from emg_drivers.source import Cue
 from emg_drivers.synthetic.forearm import SyntheticForearm
 from emg_drivers.synthetic.muscles import Muscles
-from emg_drivers.synthetic.script import EFFORTS, MODERATE, Intent, Step, read_intent
+from emg_drivers.synthetic.script import EFFORTS, MODERATE, TO_IGNORE, Intent, Step, read_intent
 
 STEERING_TIMEOUT = 0.5
 
@@ -49,13 +49,21 @@ class SyntheticWearer:
         self._coming_cues: deque[tuple[float, Intent | None]] = deque()
         self._cued: Intent | None = None
         self._steered = (-math.inf, Intent())
+        self._silent_until = -math.inf
 
     @property
     def time(self) -> float:
         return self._index / self.muscles.rate
 
+    @property
+    def silent(self) -> bool:
+        """The radio has a gap, so the newest samples are lost."""
+        return self.time <= self._silent_until
+
     def cue(self, label: str, level: str = "") -> None:
         intent = Intent(label, EFFORTS.get(level, MODERATE)) if label else None
+        if label == REST:
+            intent = TO_IGNORE.get(level, intent)
         self._coming_cues.append((self.time + self._reaction_time, intent))
         self._directed = True
 
@@ -63,6 +71,7 @@ class SyntheticWearer:
         """Do this from now on, but for no more than half a second unless it is repeated."""
         self._steered = (self.time + STEERING_TIMEOUT, intent)
         self._directed = True
+        self._begin_gap(intent)
 
     def steer_json(self, text: str) -> None:
         try:
@@ -89,7 +98,12 @@ class SyntheticWearer:
 
     def chunks(self, size: int) -> Chunks:
         while len((chunk := self.advance(size)).samples):
-            yield chunk
+            if chunk.cues or not self.silent:
+                yield chunk
+
+    def _begin_gap(self, intent: Intent) -> None:
+        if intent.gap and not self.silent:
+            self._silent_until = self.time + intent.gap
 
     def _follow_script(self, cues: list[Cue]) -> tuple[Intent, int] | None:
         """The script's intent and the index at which it changes. Announces changes in `cues`."""
@@ -104,6 +118,7 @@ class SyntheticWearer:
                 self.finished = True
                 return None
             self._step = step
+            self._begin_gap(step.intent)
             self._step_end = self._index + max(1, round(step.seconds * self.muscles.rate))
             cues.append(Cue(self._index, step.intent.gesture, step.repetition, step.level))
         return self._step.intent, self._step_end

@@ -1,0 +1,1 @@
+"""The parts of the arbiter: modes, places, the menu, and what keeps the forearm honest."""
