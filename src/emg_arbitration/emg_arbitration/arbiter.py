@@ -194,6 +194,9 @@ class Arbiter:
             return ""
         if not self.forearm.steady:
             return "hold the forearm still, so that neutral can be taken"
+        # A chair turns, and a seat creeps, but only the wearer lifts or rolls the forearm briskly.
+        if any(self.forearm.deflections[1:]) and not self.lock.hands_free:
+            return "lay the forearm where it rests, so that neutral can be taken"
         return self.forearm.recenter()
 
     def _reverses(self, press: Press) -> bool:
