@@ -4,4 +4,4 @@ rate: 2048
 layout: gr10mm0808
 parameters:
   source:
-    ot: {inputs: [MULTIPLE IN1], mode: monopolar, high_pass: 10, low_pass: 500}
+    ot: {inputs: [MULTIPLE IN1], mode: monopolar, high_pass: 10}

@@ -1,14 +1,18 @@
 """Both Myo drivers, unchanged, against an emulated band that does what real ones have done."""
 
+import asyncio
 import fcntl
 import os
 import struct
 
 import numpy as np
 import pytest
+from dbus_fast import AuthError
 
 from emg_core.errors import UserError
 from emg_drivers.emulators.band import ADDRESS, EMG, FIRMWARE, NEIGHBOUR_ADDRESS
+from emg_drivers.myo import bluetooth
+from emg_drivers.myo.claim import BandClaim
 from support.sensors import MYOS, emulated, noise, parameters_for, reading, source_for
 from support.waiting import wait_until
 
@@ -75,11 +79,69 @@ def test_a_band_left_connected_and_sending_envelopes_is_taken_over(device):
     assert_whole(received)
 
 
-def test_a_band_that_another_program_has_connected_is_not_taken_unasked():
+def test_a_band_that_another_program_has_connected_is_not_taken_unasked(monkeypatch):
+    monkeypatch.setattr(bluetooth, "DISCONNECT_TIMEOUT", 0.1)
     with emulated("myo", SIGNAL, {"left_running": True}) as emulator:
         with pytest.raises(UserError, match=f"{ADDRESS} is already connected.*--address"):
             source_for({"source": "myo"}).run(None)
         assert not emulator.commands
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_a_link_that_is_still_going_away_is_waited_for_and_not_taken_over(named, monkeypatch):
+    with emulated("myo", SIGNAL, {"disconnect": 0.5}) as emulator:
+        with monkeypatch.context() as impatient, reading(parameters_for(emulator)) as received:
+            impatient.setattr(bluetooth, "DISCONNECT_TIMEOUT", 0.01)
+            received.wait_for_samples(2)
+            received.thread.stop()
+        with reading(parameters_for(emulator) if named else emulator.parameters) as received:
+            received.wait_for_samples(140)
+            assert received.source.status.reconnections == 0
+    assert_whole(received)
+
+
+@pytest.mark.parametrize("ours", [True, False])
+def test_a_second_program_leaves_the_band_to_the_first(ours, monkeypatch):
+    monkeypatch.setattr(bluetooth, "DISCONNECT_TIMEOUT", 0.1)
+    if not ours:
+        monkeypatch.setattr(BandClaim, "take", lambda *_: None)
+    with emulated("myo", SIGNAL) as emulator, reading(parameters_for(emulator)) as first:
+        first.wait_for_samples(2)
+        with pytest.raises(UserError, match="in use by another program"):
+            source_for({"source": "myo"}).run(None)
+        with reading(parameters_for(emulator)) as second:
+            second.wait_for_problem("in use by another program")
+            if ours:  # also while the first has lost the link
+                emulator.unplug()
+                first.wait_for_problem("dropped")
+                emulator.come_back()
+            first.wait_for_samples(20)
+        assert not second.count
+    assert emulator.commands.count(START) == 1 + ours
+
+
+def test_a_slow_connection_gets_30_s_or_the_time_that_is_set(monkeypatch):
+    timeouts, client = [], bluetooth.BleakClient
+    monkeypatch.setattr(
+        bluetooth,
+        "BleakClient",
+        lambda device, timeout: timeouts.append(timeout) or client(device, timeout=timeout),
+    )
+    with emulated("myo", SIGNAL, {"connect": 0.2}) as emulator:
+        for setting in ({}, {"myo.connect_timeout": 60}):
+            with reading(parameters_for(emulator) | setting) as received:
+                wait_until(lambda: received.source.status.connecting)
+                received.wait_for_samples(2)
+    assert timeouts == [30, 60]
+
+
+def test_our_own_connection_to_bluez_gives_the_user_id_that_bleak_is_told_to(monkeypatch):
+    with emulated("myo", SIGNAL, {"left_running": True}):
+        monkeypatch.setenv("BLEAK_DBUS_AUTH_UID", str(os.getuid()))
+        assert ADDRESS in asyncio.run(bluetooth.connected_bands())
+        monkeypatch.setenv("BLEAK_DBUS_AUTH_UID", str(os.getuid() + 1))
+        with pytest.raises(AuthError):
+            asyncio.run(bluetooth.connected_bands())
 
 
 @both

@@ -10,7 +10,7 @@ from emg_drivers.device import LinkError
 from emg_drivers.ot import muovi, otbiolab, quattrocento, sessantaquattro
 from emg_drivers.ot.frames import PATIENCE, FrameFormat, FrameParser
 from emg_drivers.settings import OtSettings
-from support.sensors import pieces, source_for
+from support.sensors import emulated, pieces, reading, source_for
 
 hexes = bytes.fromhex
 SMALL = FrameFormat(rate=2000, width=5, emg=(0, 1, 2), counter=4)
@@ -181,3 +181,23 @@ def test_the_channels_are_known_before_connecting(parameters, channels):
 def test_a_setting_that_the_device_lacks_is_refused(parameters, message):
     with pytest.raises(UserError, match=message):
         source_for({"host": "127.0.0.1"} | parameters)
+
+
+@pytest.mark.parametrize(("rate", "each_input"), [(512, 0x10), (2048, 0x14), (10240, 0x14)])
+def test_the_quattrocentos_low_pass_is_below_half_its_rate_by_default(rate, each_input):
+    with emulated("quattrocento") as emulator, reading(emulator.parameters | {"rate": rate}) as got:
+        got.wait_for_samples(2)
+    assert {command[5] for command in emulator.commands} == {each_input}
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"rate": 512, "ot.low_pass": 500}, "half of 512 Hz, ot.low_pass cannot be 500.*: 130."),
+        ({"rate": 5120, "ot.low_pass": 4400}, "130, 500, 900."),
+        ({"rate": 512, "ot.high_pass": 200}, "below the low-pass corner of 130 Hz"),
+    ],
+)
+def test_a_quattrocento_filter_that_would_spoil_the_signal_is_refused(parameters, message):
+    with pytest.raises(UserError, match=message):
+        source_for({"source": "quattrocento", "host": "127.0.0.1"} | parameters)

@@ -39,10 +39,11 @@ def emulated(device, signal=None, faults=None, **options):
         pytest.skip("needs dbus-daemon")
     if device not in MYOS:
         options.setdefault("port", 0)
+    faults = {"disconnect": 0.0} | (faults or {})  # only some tests have time for BlueZ's 2 s
     if isinstance(signal, Recording):
         signal = recorded_signal(signal)
     with (
-        emulator_type(device)(signal, Faults(**faults or {}), **options) as emulator,
+        emulator_type(device)(signal, Faults(**faults), **options) as emulator,
         mock.patch.dict(os.environ, emulator.environment),
     ):
         yield emulator

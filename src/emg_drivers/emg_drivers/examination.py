@@ -15,6 +15,7 @@ from emg_drivers.source import Cue, EmgBlock, Source, streaming
 
 KEPT_SECONDS = 10.0
 FEWEST_BLOCKS = 3
+STARTING_TIME = 3.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Examination:
     reconnections: int
     device: dict[str, object]
     quality: SignalQuality
+    delay: float = 0.0
+    """By which the promptest blocks were behind their stamps at the end, s."""
+    delay_growth: float = 0.0
+    """How much of that was added while listening."""
 
 
 class _Listener:
@@ -43,11 +48,13 @@ class _Listener:
         self.meter = StreamMeter()
         self.blocks: deque[EmgBlock] = deque()
         self.arrivals: list[tuple[float, int]] = []
+        self.delays: list[float] = []
         self.imu_count = 0
 
     def on_emg(self, block: EmgBlock) -> None:
         self.meter.add(block, now := time.monotonic())
         self.arrivals.append((now, block.first_index + len(block.samples)))
+        self.delays.append(now - block.time - len(block.samples) / block.rate)
         self.blocks.append(block)
         while block.time - self.blocks[0].time > KEPT_SECONDS:
             self.blocks.popleft()
@@ -60,16 +67,25 @@ class _Listener:
 
 
 def examine(
-    source: Source, seconds: float, patience: float, progress: Callable[[float], None]
+    source: Source,
+    seconds: float,
+    patience: float,
+    progress: Callable[[float], None],
+    kind: str = "",
 ) -> Examination:
-    """Raises LinkError if no signal comes within `patience` seconds."""
-    heard = _Listener()
+    """Raises LinkError if no signal comes within `patience` seconds.
+
+    A connection that is under way is waited for. An empty `kind` is noticed from the signal.
+    """
+    heard, source.drops_late = _Listener(), False
     with streaming(source, heard) as thread:
         deadline = time.monotonic() + patience
         while thread.is_alive() and (now := time.monotonic()) < deadline:
             if heard.arrivals:
                 deadline = heard.arrivals[0][0] + seconds
                 progress(1 - (deadline - now) / seconds)
+            elif source.status.connecting and not source.status.problem:
+                deadline = max(deadline, now + STARTING_TIME)
             thread.join(0.05)
         ended, problem = min(time.monotonic(), thread.ended_at or deadline), source.status.problem
     if len(heard.arrivals) < FEWEST_BLOCKS:
@@ -79,6 +95,7 @@ def examine(
     clock_rate = _clock_rate(times, ends)
     indices = [block.first_index + np.arange(len(block.samples)) for block in heard.blocks]
     samples = np.concatenate([block.samples for block in heard.blocks])
+    at_first, _, at_last = (float(part.min()) for part in np.array_split(heard.delays, 3))
     return Examination(
         channels=samples.shape[1],
         unit=newest.unit,
@@ -93,7 +110,9 @@ def examine(
         imu_rate=heard.imu_count / float(times[-1] - times[0]) if source.info.has_imu else None,
         reconnections=source.status.reconnections,
         device=dict(source.status.details),
-        quality=assess(samples, np.concatenate(indices), newest.rate),
+        quality=assess(samples, np.concatenate(indices), newest.rate, kind),
+        delay=max(0.0, at_last),
+        delay_growth=max(0.0, at_last) - max(0.0, at_first),
     )
 
 

@@ -16,6 +16,7 @@ class Mark(NamedTuple):
     time: float
     received: int
     lost: int
+    dropped: int = 0
 
 
 class Verdict(NamedTuple):
@@ -31,18 +32,21 @@ class StreamMeter:
     def __init__(self) -> None:
         self.received = 0
         self.lost = 0
+        self.dropped = 0
         self.gaps = 0
         self.newest: EmgBlock | None = None
         self.arrived = 0.0
         self._marks: deque[Mark] = deque(maxlen=int(WINDOW) + 1)
 
-    def add(self, block: EmgBlock, now: float) -> None:
-        expected = self.received + self.lost
+    def add(self, block: EmgBlock, now: float, dropped: int = 0) -> None:
+        """`dropped` counts all that the source has held back as too old, which are not lost."""
+        self.dropped = dropped
+        expected = self.received + self.lost + dropped
         if block.first_index > expected:
             self.lost += block.first_index - expected
             self.gaps += 1
         self.received += len(block.samples)
-        mark = Mark(now, self.received, self.lost)
+        mark = Mark(now, self.received, self.lost, dropped)
         if now - self.arrived > 1.5:
             # An outage has been reported as such; it says nothing about the link that follows.
             self._marks = deque([mark], self._marks.maxlen)
@@ -73,6 +77,8 @@ class StreamMeter:
             return Verdict(False, "")
         if now - self.arrived > SILENCE:
             return Verdict(True, "the sensor has fallen silent")
+        if self.dropped > self._marks[0].dropped:
+            return Verdict(False, "the signal has been arriving late, and some was dropped")
         recent = self.recent()
         if recent and recent[1] > NOTABLE_LOSS:
             return Verdict(False, "samples are being lost between the sensor and this computer")

@@ -2,13 +2,38 @@
 
 import math
 from collections import deque
+from itertools import pairwise, takewhile
+from typing import NamedTuple, Self
 
-# Below what emg_core.deciding.freshness lets stamps drift, and far above any crystal's error.
+# Below what emg_core.deciding.freshness lets stamps drift.
 SLEW = 0.015
+# The oscillators built into converters and microcontrollers are off by up to 0.5 %.
+TOLERANCE = 0.006
+CRYSTAL_TOLERANCE = 0.001
+IN_STEP = 0.015
 MEMORY = 2.0
 LARGEST_LEAD = 0.5
+# Under half of the 40 ms that a Myo can lose unseen, as a burst may cut such a step in two.
+LEAST_STEP = 0.018
+CATCHING_UP = 0.02
+UNSEEN_RISE = 0.006
+"""What bursts tend to cut off a step."""
 STEADY_FOR = 0.25
-STEADY_ARRIVALS = 15
+STEADY_SIGNAL = 0.15
+
+
+class Level(NamedTuple):
+    """An arrival that no later one was prompter than, and since when the lateness is as high."""
+
+    offset: float
+    heard: float
+    first_offset: float
+    since: float
+    received: int
+
+    def lowered(self, by: float, least: float) -> Self:
+        offset = max(least, self.offset - by)
+        return self._replace(offset=offset, first_offset=self.first_offset - by)
 
 
 class SampleClock:
@@ -16,18 +41,22 @@ class SampleClock:
 
     Delivery only ever adds delay, so the offset follows the earliest arrivals of the last two
     seconds. Bursts leave no mark on the stamps, and data that comes late is stamped as old.
+
+    Lateness has three causes. A slow oscillator adds little of it, evenly, and is followed. Lost
+    samples add it in one step, after which it stays level: see `shortfall`. A queue that is
+    emptied too slowly adds it bit by bit, and that is neither followed nor counted as loss.
     """
 
-    def __init__(self, rate: float) -> None:
+    def __init__(self, rate: float, tolerance: float = TOLERANCE) -> None:
+        """`tolerance` is the share by which the device may be slower than `rate`."""
         self.rate = rate
         self.index = 0
         """Of the next sample."""
+        self._tolerance = tolerance
         self._offset = math.nan
-        self._updated = 0.0
         self._restarted = False
-        self._earliest: deque[tuple[float, float]] = deque()
-        self._late_since = self._late_at_first = self._least_late = math.inf
-        self._late_count = 0
+        self._received = 0
+        self._floor: deque[Level] = deque()
 
     @property
     def time(self) -> float:
@@ -40,7 +69,6 @@ class SampleClock:
 
     def skip(self, count: int) -> None:
         self.index += count
-        self._forget_lateness()
 
     def stamp(self, count: int, now: float) -> tuple[int, float]:
         """Index and time of the first of `count` samples that have just arrived."""
@@ -48,7 +76,7 @@ class SampleClock:
             if self.index:
                 self.skip(max(1, round((now - self.time) * self.rate) - count))
             self._restarted = False
-            self._earliest.clear()
+            self._floor.clear()
         first = self.index
         self.index += count
         offset = now - self.index / self.rate
@@ -56,38 +84,64 @@ class SampleClock:
         if fresh or earliest < self._offset - LARGEST_LEAD:
             self._offset = earliest
         else:
-            most = SLEW * count / self.rate
-            self._offset += max(-most, min(most, earliest - self._offset))
-        self._follow_lateness(offset - self._offset, now)
-        self._updated = now
+            # What outruns the tolerance is no oscillator, so it is hardly followed at all.
+            behind, span = earliest - self._offset, count / self.rate
+            slower = self._tolerance if behind < IN_STEP else CRYSTAL_TOLERANCE
+            self._offset += max(-SLEW * span, min(slower * span, behind))
+        self._received += count
         return first, self._offset + first / self.rate
 
+    def lateness(self, now: float) -> float:
+        """How much older the newest sample is at `now` than the promptest were on arrival."""
+        return now - self.index / self.rate - min(self._offset, self._floor[0].offset)
+
+    def sudden_lateness(self) -> float:
+        """The part of the lateness that came in steps."""
+        return sum(height for _, height in self._steps())
+
     def shortfall(self) -> float:
-        """Seconds by which every recent arrival was late, and not catching up.
+        """Seconds of lateness that came in steps, and is not being caught up.
 
         For a device with no counter, this is how samples that never came show.
         """
-        steady = self._updated - self._late_since >= STEADY_FOR
-        return self._least_late if steady and self._late_count >= STEADY_ARRIVALS else 0.0
+        return sum(height for _, height in self._steady_steps())
+
+    def skip_shortfall(self, packet: int = 1) -> int:
+        """Count the shortfall as lost, in multiples of `packet` samples. Returns how many."""
+        if not (seconds := self.shortfall()):
+            return 0
+        if lost := packet * round(
+            (seconds + (UNSEEN_RISE if packet > 1 else 0)) * self.rate / packet
+        ):
+            levels, last = list(self._floor), self._steady_steps()[-1][0]
+            since = [each.lowered(lost / self.rate, levels[0].offset) for each in levels[last:]]
+            self._floor = deque([each for each in levels if each.offset < since[0].offset] + since)
+            self.skip(lost)
+        return lost
+
+    def _steps(self) -> list[tuple[int, float]]:
+        """Where each is in the floor, and its height."""
+        rises = (after.offset - before.offset for before, after in pairwise(self._floor))
+        return [(at, rise) for at, rise in enumerate(rises, 1) if rise >= LEAST_STEP]
+
+    def _steady_steps(self) -> list[tuple[int, float]]:
+        def is_steady(step: tuple[int, float]) -> bool:
+            level = self._floor[step[0]]
+            return (
+                self._floor[-1].heard - level.since >= STEADY_FOR
+                and self._received - level.received >= STEADY_SIGNAL * self.rate
+            )
+
+        return list(takewhile(is_steady, self._steps()))
 
     def _earliest_offset(self, offset: float, now: float) -> float:
-        earliest = self._earliest
-        while earliest and earliest[-1][1] >= offset:
-            earliest.pop()
-        earliest.append((now, offset))
-        while earliest[0][0] < now - MEMORY:
-            earliest.popleft()
-        return earliest[0][1]
-
-    def _follow_lateness(self, late: float, now: float) -> None:
-        if late < 0.03:
-            self._forget_lateness()
-            return
-        if late < self._late_at_first - 0.02:
-            self._late_since, self._late_at_first, self._late_count = now, late, 0
-        self._least_late = min(self._least_late, late)
-        self._late_count += 1
-
-    def _forget_lateness(self) -> None:
-        self._late_since = self._late_at_first = self._least_late = math.inf
-        self._late_count = 0
+        floor, level = self._floor, Level(offset, now, offset, now, self._received)
+        undercut = None
+        while floor and floor[-1].offset >= offset:
+            undercut = floor.pop()
+        if undercut and offset > undercut.first_offset - CATCHING_UP:
+            level = undercut._replace(offset=offset, heard=now)
+        floor.append(level)
+        while floor[0].heard < now - MEMORY:
+            floor.popleft()
+        return floor[0].offset

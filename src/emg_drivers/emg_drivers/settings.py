@@ -34,12 +34,28 @@ class SyntheticSettings:
 
 
 @dataclass(frozen=True)
+class TimingSettings:
+    max_delay: float = parameter(
+        0.1, "Signal that keeps arriving later than this is dropped, s.", low=0.05, high=2.0
+    )
+    clock_tolerance: float = parameter(
+        0.006,
+        "Share by which a sensor's clock may be slow. Any more counts as a backlog.",
+        low=0.001,
+        high=0.015,
+    )
+
+
+@dataclass(frozen=True)
 class MyoSettings:
     dongle: str = parameter("", "Serial port of the BLED112. Empty takes the first free one.")
     mains_filter: bool = parameter(True, "Let the band remove mains interference.")
     vibrate: bool = parameter(True, "Vibrate on connection, on a change of mode and on a fault.")
     check_order: bool = parameter(
         True, "Count an EMG characteristic that misses its turn as lost samples."
+    )
+    connect_timeout: float = parameter(
+        30.0, "Time that Bluetooth gets for connecting, s.", low=1.0, high=300.0
     )
 
 
@@ -64,7 +80,11 @@ class OtSettings:
         10.0, "Quattrocento high-pass corner: 0.7, 10, 100 or 200 Hz.", low=0.7, high=200.0
     )
     low_pass: float = parameter(
-        500.0, "Quattrocento low-pass corner: 130, 500, 900 or 4400 Hz.", low=130.0, high=4400.0
+        0.0,
+        "Quattrocento low-pass corner: 130, 500, 900 or 4400 Hz, below half the rate. "
+        "0 is 500 Hz, or 130 Hz at a rate of 512.",
+        low=0.0,
+        high=4400.0,
     )
     high_resolution: bool = parameter(False, "Ask a Sessantaquattro for 24-bit samples.")
     imu: bool = parameter(False, "Publish the orientation of a Muovi or Sessantaquattro+.")
@@ -100,3 +120,4 @@ class SourceSettings:
     synthetic: SyntheticSettings = field(default_factory=SyntheticSettings)
     myo: MyoSettings = field(default_factory=MyoSettings)
     ot: OtSettings = field(default_factory=OtSettings)
+    timing: TimingSettings = field(default_factory=TimingSettings)

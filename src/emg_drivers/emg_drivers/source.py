@@ -10,6 +10,9 @@ from typing import NamedTuple, Protocol
 
 from emg_core.recording import ImuSample, Samples
 
+# BlueZ takes 2 s to disconnect.
+LONGEST_CLOSING = 3.5
+
 
 @dataclass(frozen=True)
 class SourceInfo:
@@ -60,6 +63,10 @@ class SourceStatus:
     reconnections: int = 0
     details: dict[str, object] = field(default_factory=dict)
     """What the device says of itself, such as `battery` in percent."""
+    dropped: int = 0
+    """Samples that arrived, but too late to be passed on."""
+    connecting: bool = False
+    """The device was found, and a connection that may take long is being made."""
 
 
 class Source(ABC):
@@ -69,6 +76,8 @@ class Source(ABC):
         self.info = info
         self.status = SourceStatus()
         self.stopping = threading.Event()
+        self.drops_late = True
+        """Off only for a listener that measures the link, and acts on nothing."""
 
     @abstractmethod
     def run(self, sink: Sink) -> None:
@@ -98,7 +107,7 @@ class SourceThread(threading.Thread):
     def stop(self) -> None:
         self.source.stopping.set()
         if self.is_alive():
-            self.join(timeout=2.5)
+            self.join(timeout=LONGEST_CLOSING)
 
 
 @contextmanager

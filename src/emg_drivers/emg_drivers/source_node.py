@@ -59,7 +59,7 @@ class SourceNode(TeleopNode[SourceSettings]):
                 samples=flat_samples(block.samples),
             )
         )
-        self._meter.add(block, time.monotonic())
+        self._meter.add(block, time.monotonic(), self._source.status.dropped)
 
     def on_imu(self, sample: ImuSample) -> None:
         if self._imu is None:
@@ -91,6 +91,7 @@ class SourceNode(TeleopNode[SourceSettings]):
             "source": self._name,
             "samples": meter.received,
             "lost samples": meter.lost,
+            "late samples dropped": status.dropped,
             "gaps": meter.gaps,
             "reconnections": status.reconnections,
             **status.details,

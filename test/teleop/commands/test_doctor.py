@@ -14,6 +14,8 @@ from emg_teleop.doctor import devices, software
 from emg_teleop.doctor.signal import describe_examination
 from support.sensors import emulated, parameters_for, source_for
 
+OF_A_BUSY_COMPUTER = {"longest pause", "rate", "delay"}
+
 
 @pytest.fixture
 def relaxed():
@@ -43,7 +45,7 @@ def test_it_measures_rate_loss_hum_and_bad_channels(doctor, relaxed):
     assert 0.05 < measured["lost_samples"] / measured["samples"] < 0.5
     assert (quality["flat"], quality["saturated"], quality["mains_frequency"]) == ([3], [40], 60)
     problems = {row["name"]: row["value"] for row in report["signal"] if row["problem"]}
-    assert problems.keys() >= {"rate", "loss", "flat channels", "saturated channels"}
+    assert problems.keys() >= {"rate", "loss", "delay", "flat channels", "saturated channels"}
     assert problems["humming channels"] == "1-2, 4-39, 41-64"
     versions = {row["name"]: row["value"] for row in report["software"]}
     assert re.match(r"\d", versions["numpy"])
@@ -56,7 +58,7 @@ def test_a_sound_myo_has_no_problem_but_those_of_a_busy_computer(relaxed):
     findings = {finding.name: finding for finding in describe_examination(examination)}
     assert findings["battery"].value == "87 %"
     assert findings["channels"].value == "8 (count, simulated)"
-    assert {name for name in findings if findings[name].problem} <= {"longest pause", "rate"}
+    assert {name for name in findings if findings[name].problem} <= OF_A_BUSY_COMPUTER
 
 
 def test_a_backlog_at_the_start_does_not_bend_the_rate(relaxed):

@@ -84,6 +84,7 @@ class DongleEmulator(Emulator):
                 os.close(descriptor)
         self._terminal, self._scanning, self._wanted = None, False, None
         self._inbox, self._outbox = bytearray(), bytearray()
+        self.clear_link()
         for band in self.bands:
             band.disconnect()
 
@@ -177,4 +178,5 @@ class DongleEmulator(Emulator):
         self._put(0x80, 4, 5, struct.pack("<BHBB", 0, handle, how, len(data)) + data)
 
     def _put(self, kind: int, group: int, number: int, payload: bytes) -> None:
-        self._outbox += bytes([kind, len(payload), group, number]) + payload
+        packet = bytes([kind, len(payload), group, number]) + payload
+        self.transmit(lambda: self._outbox.extend(packet))

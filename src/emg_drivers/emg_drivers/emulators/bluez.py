@@ -1,6 +1,7 @@
 """BlueZ with a Myo in range, on a private D-Bus, for bleak's real Linux back end to talk to."""
 
 import asyncio
+from functools import partial
 from typing import Any
 
 from dbus_fast import Message, MessageType, Variant
@@ -16,6 +17,7 @@ DEVICE = "org.bluez.Device1"
 CHARACTERISTIC = "org.bluez.GattCharacteristic1"
 OBJECT_MANAGER = "org.freedesktop.DBus.ObjectManager"
 ADVERTISING_PERIOD = 0.1
+BUS = "org.freedesktop.DBus"
 
 MYO = "d506{}-a904-deb9-4748-2c7f4a124842"
 STANDARD = "0000{}-0000-1000-8000-00805f9b34fb"
@@ -41,7 +43,7 @@ SPECIAL_SIGNATURES = {"Adapter": "o", "Device": "o", "Service": "o", "Percentage
 
 
 class BluezEmulator(Emulator):
-    offered_faults = OF_MYO
+    offered_faults = (*OF_MYO, "connect", "disconnect")
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -52,6 +54,9 @@ class BluezEmulator(Emulator):
         self._objects: dict[str, dict[str, dict[str, Variant]]] = {}
         self._characteristics: dict[tuple[EmulatedBand, int], str] = {}
         self._scanners: set[str] = set()
+        self._listeners: dict[tuple[EmulatedBand, int], set[str]] = {}
+        self._hanging_up: dict[EmulatedBand, list[Message]] = {}
+        """The calls that wait for each link to end."""
         self._advertise_at = 0.0
 
     @property
@@ -93,7 +98,8 @@ class BluezEmulator(Emulator):
             if band.connected and (not self.plugged or band.wants_to_drop()):
                 self._disconnect(band)
             for handle, value in band.notifications(now):
-                self._change(self._characteristics[band, handle], CHARACTERISTIC, Value=value)
+                path = self._characteristics[band, handle]
+                self.transmit(partial(self._change, path, CHARACTERISTIC, Value=value))
         if self._scanners and self._in_range and now >= self._advertise_at:
             self._advertise_at = now + ADVERTISING_PERIOD
             if self.faults.junk:
@@ -109,9 +115,17 @@ class BluezEmulator(Emulator):
     async def _join(self, address: str) -> None:
         self._bus = await MessageBus(bus_address=address).connect()
         self._bus.add_message_handler(self._on_message)
+        rule = f"type='signal',sender='{BUS}',member='NameOwnerChanged'"
+        await self._bus.call(
+            Message(BUS, "/org/freedesktop/DBus", BUS, "AddMatch", signature="s", body=[rule])
+        )
         await self._bus.request_name("org.bluez")
 
-    def _on_message(self, call: Message) -> Message | None:
+    def _on_message(self, call: Message) -> Message | bool | None:
+        """True if the call will be answered later."""
+        if call.member == "NameOwnerChanged" and not call.body[2]:
+            for band, handle in self._listeners:
+                self._listen(band, handle, call.body[0], wanted=False)
         if call.message_type != MessageType.METHOD_CALL:
             return None
         if call.member == "GetManagedObjects":
@@ -129,29 +143,56 @@ class BluezEmulator(Emulator):
                 return self._on_characteristic_call(band, handle, call)
         return None
 
-    def _on_device_call(self, band: EmulatedBand, call: Message) -> Message:
-        if call.member == "Connect":
-            if not self._in_range:
-                return Message.new_error(call, "org.bluez.Error.Failed", "Host is down")
-            self._connect(band)
-        elif call.member == "Disconnect":
-            self._disconnect(band)
+    def _on_device_call(self, band: EmulatedBand, call: Message) -> Message | bool:
+        if call.member == "Connect" and not band.connected:
+            self._loop.call_later(self.faults.connect, self._finish_connecting, band, call)
+            return True
+        if call.member == "Disconnect" and band.connected:
+            # Until then the link looks and works as before.
+            if band not in self._hanging_up:
+                calls = self._hanging_up[band] = []
+                self._loop.call_later(self.faults.disconnect, self._finish_hanging_up, band, calls)
+            self._hanging_up[band].append(call)
+            return True
         return Message.new_method_return(call)
 
-    def _on_characteristic_call(self, band: EmulatedBand, handle: int, call: Message) -> Message:
+    def _finish_connecting(self, band: EmulatedBand, call: Message) -> None:
+        if self._in_range:
+            self._connect(band)
+            self._send(Message.new_method_return(call))
+        else:
+            self._send(Message.new_error(call, "org.bluez.Error.Failed", "Host is down"))
+
+    def _finish_hanging_up(self, band: EmulatedBand, calls: list[Message]) -> None:
+        if self._hanging_up.get(band) is calls:
+            self._disconnect(band)
+
+    def _on_characteristic_call(
+        self, band: EmulatedBand, handle: int, call: Message
+    ) -> Message | bool:
         if not band.connected or not self._in_range:
             return Message.new_error(call, "org.bluez.Error.Failed", "Not connected")
         if call.member == "ReadValue" and handle in band.values:
             return Message.new_method_return(call, "ay", [band.values[handle]])
         if call.member == "WriteValue" and handle == COMMAND:
             band.command(bytes(call.body[0]))
-        elif call.member == "StartNotify":
-            band.subscribed.add(handle)
-        elif call.member == "StopNotify":
-            band.subscribed.discard(handle)
+            self.transmit(partial(self._send, Message.new_method_return(call)))
+            return True
+        if call.member in ("StartNotify", "StopNotify"):
+            self._listen(band, handle, str(call.sender), wanted=call.member == "StartNotify")
         else:
             return Message.new_error(call, "org.bluez.Error.NotSupported", "Not supported")
         return Message.new_method_return(call)
+
+    def _listen(self, band: EmulatedBand, handle: int, program: str, *, wanted: bool) -> None:
+        """The band notifies for as long as any program wants it to."""
+        programs = self._listeners.setdefault((band, handle), set())
+        before = bool(programs)
+        (programs.add if wanted else programs.discard)(program)
+        if bool(programs) != before:
+            (band.subscribed.add if programs else band.subscribed.discard)(handle)
+            path = self._characteristics[band, handle]
+            self._change(path, CHARACTERISTIC, Notifying=bool(programs))
 
     def _announce(self, band: EmulatedBand) -> None:
         self._heard(band.address, Name="Myo", Alias="Myo", UUIDs=[MYO.format("0001")])
@@ -185,7 +226,11 @@ class BluezEmulator(Emulator):
 
     def _disconnect(self, band: EmulatedBand) -> None:
         band.disconnect()
+        self.clear_link()
+        self._listeners = {key: each for key, each in self._listeners.items() if key[0] is not band}
         self._change(_path(band.address), DEVICE, ServicesResolved=False, Connected=False)
+        for call in self._hanging_up.pop(band, ()):
+            self._send(Message.new_method_return(call))
 
     def _add(self, path: str, interface: str, **properties: Any) -> None:
         added = self._objects.setdefault(path, {})[interface] = _variants(properties)
@@ -198,8 +243,11 @@ class BluezEmulator(Emulator):
         self._emit(path, "org.freedesktop.DBus.Properties", "PropertiesChanged", "sa{sv}as", body)
 
     def _emit(self, path: str, interface: str, name: str, signature: str, body: list[Any]) -> None:
+        self._send(Message.new_signal(path, interface, name, signature, body))
+
+    def _send(self, message: Message) -> None:
         assert self._bus
-        self._bus.send(Message.new_signal(path, interface, name, signature, body))
+        self._bus.send(message)
 
 
 def _path(address: str) -> str:

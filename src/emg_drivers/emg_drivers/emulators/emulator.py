@@ -5,6 +5,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 from emg_drivers.emulators.faults import Faults
@@ -29,6 +30,8 @@ class Emulator(ABC):
         self._thread = threading.Thread(target=self._run, name="emulator", daemon=True)
         self._streaming_since: float | None = None
         self._back_at: float | None = None
+        self._in_transit: deque[tuple[float, Callable[[], object]]] = deque()
+        self._delay = self._stepped = 0.0
 
     @property
     @abstractmethod
@@ -59,6 +62,17 @@ class Emulator(ABC):
 
     def come_back(self) -> None:
         self.plugged, self.stalled = True, False
+
+    def transmit(self, arrive: Callable[[], object]) -> None:
+        """Through the link, which keeps the order, and is slow under the fault `backlog`."""
+        if self._delay or self._in_transit:
+            self._in_transit.append((self._stepped + self._delay, arrive))
+        else:
+            arrive()
+
+    def clear_link(self) -> None:
+        """What was on its way is lost."""
+        self._in_transit.clear()
 
     def __enter__(self) -> Self:
         try:
@@ -94,10 +108,19 @@ class Emulator(ABC):
             while not self.closing.is_set():
                 now = time.monotonic()
                 self._follow_schedule(now)
+                self._run_link(now)
                 self.step(now)
                 self.pause()
         except Exception as error:
             self.error = error
+
+    def _run_link(self, now: float) -> None:
+        share = self.faults.backlog / 100
+        grown = self._delay + (now - self._stepped) * share / (1 - share)
+        self._delay = grown if share and self.streaming and self._stepped else 0.0
+        self._stepped = now
+        while self._in_transit and (self._in_transit[0][0] <= now or not share):
+            self._in_transit.popleft()[1]()
 
     def _follow_schedule(self, now: float) -> None:
         if self._back_at is not None:

@@ -29,9 +29,13 @@ class Faults:
     junk: bool = parameter(False, "add odd advertisements, events and handles")
     idle_drop: float = parameter(0.0, "drop each link after this many seconds", low=0.0, high=DAY)
     emg_off: float = parameter(0.0, "switch EMG off after this many seconds", low=0.0, high=DAY)
+    backlog: float = parameter(0.0, "percent by which the link is too slow", low=0.0, high=90.0)
+    disconnect: float = parameter(2.0, "seconds that BlueZ takes to disconnect", low=0.0, high=60.0)
+    connect: float = parameter(0.0, "seconds that BlueZ takes to connect", low=0.0, high=DAY)
 
 
-COMMON = ("unplug", "stall", "away", "loss", "burst", "drift", "flat", "saturate", "mains")
+OF_SIGNAL = ("drift", "flat", "saturate", "mains")
+COMMON = ("unplug", "stall", "away", "loss", "burst", "backlog", *OF_SIGNAL)
 OF_NETWORK = (*COMMON, "split", "extra_channels")
 OF_MYO = (*COMMON, "left_running", "hide_battery", "neighbour", "junk", "idle_drop", "emg_off")
 

@@ -72,7 +72,7 @@ class NetworkEmulator(Emulator):
         """One read from the computer."""
 
     def send(self, data: bytes) -> None:
-        self._outbox += data
+        self.transmit(lambda: self._outbox.extend(data))
 
     def start_streaming(self, converter: Converter, framing: Framing) -> None:
         self.stop_streaming()
@@ -89,6 +89,7 @@ class NetworkEmulator(Emulator):
             self._connection.close()
         self._connection = None
         self._outbox.clear()
+        self.clear_link()
         self.stop_streaming()
 
     def open(self) -> None:

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Collection
 
 from emg_core.errors import UserError
-from emg_drivers.device import LONGEST_SILENCE, DeviceSource, LinkError
+from emg_drivers.device import BACKLOG, LONGEST_SILENCE, DeviceSource, LinkError
 from emg_drivers.myo import protocol
 from emg_drivers.myo.protocol import Band
 from emg_drivers.settings import SourceSettings
@@ -18,6 +18,10 @@ VIBRATIONS = {"connected": protocol.SHORT, "mode": protocol.SHORT, "fault": prot
 TURNS = {characteristic.handle: turn for turn, characteristic in enumerate(protocol.EMG)}
 ROUND = len(TURNS) * protocol.SAMPLES_PER_PACKET
 IMU_SLACK = 0.04
+PING = protocol.set_sleep(never=True)
+"""Changes nothing. Its answer waits in the same queues as the EMG, and so shows their length."""
+PING_PERIOD = 1.0
+LONGEST_ROUND_TRIP = 0.25
 
 
 class MyoSource(DeviceSource):
@@ -26,7 +30,7 @@ class MyoSource(DeviceSource):
             raise UserError(f"a Myo samples at 200 Hz, not {settings.rate:g}. Leave --rate out.")
         layout = settings.layout or "ring:8"
         info = SourceInfo(protocol.RATE, protocol.CHANNELS, "count", layout, has_imu=True)
-        super().__init__(info, protocol.SAMPLES_PER_PACKET / protocol.RATE)
+        super().__init__(info, protocol.SAMPLES_PER_PACKET / protocol.RATE, settings.timing)
         self.address = address
         """Empty until a band is chosen. From then on no other band is taken."""
         self._settings = settings.myo
@@ -34,6 +38,9 @@ class MyoSource(DeviceSource):
         self._listening = False
         self._turn: int | None = None
         self._heard = self._imu_time = -math.inf
+        self._asked = self._answered = math.inf
+        self._in_doubt = False
+        """What was taken for a loss may be a queue, or the last answer was slow."""
 
     def notify_wearer(self, event: str) -> None:
         if self._settings.vibrate:
@@ -80,6 +87,7 @@ class MyoSource(DeviceSource):
         """Listen from now on. Returns the command that starts the band."""
         self._listening, self._turn = True, None
         self._heard, self._imu_time = time.monotonic(), -math.inf
+        self._asked, self._answered, self._in_doubt = math.inf, self._heard, False
         self._vibrations.clear()
         if not self.clock.index:  # so that the wearer knows whose band was picked
             self.notify_wearer("connected")
@@ -87,10 +95,35 @@ class MyoSource(DeviceSource):
         return protocol.set_mode(emg, imu=True)
 
     def next_command(self) -> bytes | None:
-        """To be asked often while streaming. Raises LinkError once the EMG has stopped."""
-        if time.monotonic() - self._heard > LONGEST_SILENCE:
+        """To be asked often while streaming. Raises LinkError once the EMG has stopped or lags."""
+        now = time.monotonic()
+        if now - self._heard > LONGEST_SILENCE:
             raise LinkError("the Myo is connected but sends no EMG; starting it again")
-        return self._vibrations.popleft() if self._vibrations else None
+        self.check_backlog(now)
+        if self._vibrations:
+            return self._vibrations.popleft()
+        is_heard = now - self._heard < LONGEST_ROUND_TRIP
+        if is_heard and (self._in_doubt or now - self._answered > PING_PERIOD):
+            self._asked = now
+            return PING
+        return None
+
+    def on_answer(self, now: float) -> None:
+        """The band has confirmed the last `next_command`. Raises LinkError on a backlog."""
+        if self._asked == math.inf:
+            return
+        slow = now - self._asked > LONGEST_ROUND_TRIP
+        if slow and self._in_doubt and self.drops_late:
+            raise LinkError(BACKLOG)
+        self._asked, self._answered, self._in_doubt = math.inf, now, slow
+
+    def end(self) -> None:
+        """Ignore whatever still comes."""
+        self._listening = False
+
+    def is_overdue(self, now: float) -> bool:
+        unanswered = self._in_doubt and now - self._asked > LONGEST_ROUND_TRIP
+        return super().is_overdue(now) or unanswered
 
     def on_value(self, sink: Sink, handle: int, value: bytes, now: float) -> None:
         """A notification. Poses, envelopes and whatever else a firmware sends are ignored."""
@@ -108,9 +141,8 @@ class MyoSource(DeviceSource):
             # The packets carry no counter, but four characteristics take turns to send them.
             # Whole rounds that go missing leave the order intact, and show only against the clock.
             missed = (turn - self._turn - 1) % len(TURNS) if self._settings.check_order else 0
-            rounds = round(self.clock.shortfall() * protocol.RATE / ROUND)
-            if lost := missed * protocol.SAMPLES_PER_PACKET + rounds * ROUND:
-                self.clock.skip(lost)
+            self.clock.skip(missed * protocol.SAMPLES_PER_PACKET)
+            self._in_doubt |= bool(self.skip_shortfall(ROUND))
         self._turn, self._heard = turn, now
         self.deliver(sink, samples, now, "count")
 
@@ -121,7 +153,7 @@ class MyoSource(DeviceSource):
         if when < emg_time - IMU_SLACK:
             when = emg_time - 1 / protocol.RATE
         when = max(min(when, emg_time + IMU_SLACK), self._imu_time + 1e-3)
-        if sample := protocol.decode_imu(packet, when):
+        if not self.behind_since and (sample := protocol.decode_imu(packet, when)):
             self._imu_time = when
             sink.on_imu(sample)
 

@@ -14,7 +14,8 @@ from emg_core.errors import UserError
 from emg_drivers.device import LinkError
 from emg_drivers.myo import protocol
 from emg_drivers.myo.band import MyoSource, checked_address
-from emg_drivers.myo.bluez import connected_bands
+from emg_drivers.myo.bluez import close_bleaks_connection, connected_bands, hang_up
+from emg_drivers.myo.claim import BandClaim, in_use
 from emg_drivers.myo.protocol import Band, Characteristic
 from emg_drivers.settings import SourceSettings
 from emg_drivers.source import Sink
@@ -22,6 +23,8 @@ from emg_drivers.source import Sink
 POLL_PERIOD = 0.05
 CONNECT_TIMEOUT = 10.0
 REPLY_TIMEOUT = 2.0
+# BlueZ holds a link for 2 s after it was told to end it.
+DISCONNECT_TIMEOUT = 3.0
 BATTERY_PERIOD = 60.0
 DROPPED = "the Myo dropped the Bluetooth link: it is out of range, asleep or empty"
 
@@ -73,20 +76,28 @@ def bands_in_range(seconds: float) -> list[Band]:
 class BluetoothMyo(MyoSource):
     def __init__(self, settings: SourceSettings) -> None:
         super().__init__(settings, checked_address(settings.address))
+        self._connect_timeout = settings.myo.connect_timeout
+        self._claim = BandClaim()
+
+    def run(self, sink: Sink) -> None:
+        try:
+            super().run(sink)
+        finally:
+            self._claim.release()
 
     def session(self, sink: Sink) -> None:
         # bleak keeps its picture of BlueZ for each event loop, so a new loop forgets a stale one.
-        with link_errors():
-            asyncio.run(self._session(sink))
+        with link_errors(), asyncio.Runner() as runner:
+            try:
+                runner.run(self._session(sink))
+            finally:
+                runner.run(close_bleaks_connection())
 
     async def _session(self, sink: Sink) -> None:
         device = await asyncio.wait_for(self._find(), CONNECT_TIMEOUT)
-        client = BleakClient(device, timeout=CONNECT_TIMEOUT)
-        connecting = asyncio.ensure_future(client.connect())
-        while not (await asyncio.wait([connecting], timeout=POLL_PERIOD))[0]:
-            if self.stopping.is_set():
-                return  # the end of the event loop cancels the attempt
-        connecting.result()
+        client = BleakClient(device, timeout=self._connect_timeout)
+        if not await self._connect(client):
+            return
         try:
             await asyncio.wait_for(self._start(client, sink), CONNECT_TIMEOUT)
             await self._stream(client)
@@ -94,27 +105,56 @@ class BluetoothMyo(MyoSource):
             if client.is_connected:
                 raise
             raise LinkError(DROPPED) from None
+        except LinkError as error:
+            self.report(str(error))  # now, as closing takes seconds
         finally:
+            self.end()
             with contextlib.suppress(Exception):
                 for command in protocol.STOP:
                     await _send(client, command)
             with contextlib.suppress(Exception):
-                await asyncio.wait_for(client.disconnect(), REPLY_TIMEOUT)
+                await asyncio.wait_for(client.disconnect(), DISCONNECT_TIMEOUT)
 
     async def _find(self) -> BLEDevice:
-        # BlueZ keeps the link of a killed program open, and a linked band does not advertise.
-        connected = await connected_bands()
-        if details := connected.get(self.address):
-            self.status.details["address"] = self.address
-            return BLEDevice(self.address, None, details)
-        if connected and not self.address:
-            raise UserError(
-                f"the Myo {', '.join(connected)} is already connected to this computer. Give "
-                "--address with that address to take it over, or with the address of another band."
-            )
+        # A linked band does not advertise, and BlueZ keeps the link of a killed program open.
+        await (self._end_old_link() if self.address else self._await_no_link())
         devices = await scan(self.scan_is_over)
-        address = self.choose(devices)
+        self._claim.take(address := self.choose(devices))
         return next(device for band, device in devices.items() if band.address == address)
+
+    async def _end_old_link(self) -> None:
+        self._claim.take(self.address)
+        if band := (await connected_bands()).get(self.address):
+            if band["in_use"]:
+                raise in_use(self.address)
+            await hang_up(band["path"])
+
+    async def _await_no_link(self) -> None:
+        """The link of a run that has just ended goes by itself. Any other is not ours to end."""
+        deadline = time.monotonic() + DISCONNECT_TIMEOUT
+        while (connected := await connected_bands()) and not self.stopping.is_set():
+            if time.monotonic() < deadline:
+                await asyncio.sleep(4 * POLL_PERIOD)
+            elif used := [address for address, band in connected.items() if band["in_use"]]:
+                raise UserError(f"{in_use(used[0])}, or give the --address of another band.")
+            else:
+                raise UserError(
+                    f"the Myo {', '.join(connected)} is already connected to this computer. Give "
+                    "--address with that address to take it over, or with that of another band."
+                )
+
+    async def _connect(self, client: BleakClient) -> bool:
+        """False if the source was stopped meanwhile. The end of the loop cancels the attempt."""
+        connecting = asyncio.ensure_future(client.connect())
+        self.status.connecting = True
+        try:
+            while not (await asyncio.wait([connecting], timeout=POLL_PERIOD))[0]:
+                if self.stopping.is_set():
+                    return False
+        finally:
+            self.status.connecting = False
+        connecting.result()
+        return True
 
     async def _start(self, client: BleakClient, sink: Sink) -> None:
         firmware = await client.read_gatt_char(protocol.FIRMWARE.uuid)
@@ -140,6 +180,7 @@ class BluetoothMyo(MyoSource):
                 raise LinkError(DROPPED)
             if command := self.next_command():
                 await _send(client, command)
+                self.on_answer(time.monotonic())
             if time.monotonic() - battery_read > BATTERY_PERIOD:
                 battery_read = time.monotonic()
                 await self._read_battery(client)

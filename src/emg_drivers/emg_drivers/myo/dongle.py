@@ -34,7 +34,11 @@ class DongleMyo(MyoSource):
                     dongle.poll()
                     if command := self.next_command():
                         dongle.write(protocol.COMMAND.handle, command)
+                        self.on_answer(time.monotonic())
+            except LinkError as error:
+                self.report(str(error))  # now, as closing takes a moment
             finally:
+                self.end()
                 with contextlib.suppress(LinkError):
                     for command in protocol.STOP:
                         dongle.write(protocol.COMMAND.handle, command)

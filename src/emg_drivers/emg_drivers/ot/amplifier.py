@@ -54,6 +54,7 @@ class Amplifier(DeviceSource):
                 settings.ot.imu,
             ),
             settings.block_period,
+            settings.timing,
         )
 
     @abstractmethod
@@ -79,11 +80,7 @@ class Amplifier(DeviceSource):
             link.close(self._stop_command)
 
     def _stream(self, link: Link, layout: FrameFormat, sink: Sink) -> None:
-        if self.clock.index and self.clock.rate != layout.rate:
-            raise UserError(
-                f"{self.device} went from {self.clock.rate:g} to {layout.rate:g} Hz. Start again."
-            )
-        self.clock.rate = layout.rate
+        self.keep_rate(layout.rate, self.device)
         if not self.settings.ot.check_counter:
             layout = replace(layout, counter=None)
         parser = FrameParser(layout, self.width_remedy)
@@ -106,8 +103,9 @@ class Amplifier(DeviceSource):
                 self.deliver(
                     sink, frames[:, positions].astype(np.float32) * scale, now, self.info.unit
                 )
-                if self.info.has_imu and layout.quaternion is not None:
+                if self.info.has_imu and layout.quaternion is not None and not self.behind_since:
                     self._deliver_orientation(sink, frames[-1, layout.quaternion :][:4])
+            self.check_backlog(now)
             # Letting frames gather keeps the number of messages apart from the device's packets.
             self.stopping.wait(max(0.0, now + self.settings.block_period - time.monotonic()))
 

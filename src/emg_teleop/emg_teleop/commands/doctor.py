@@ -89,7 +89,9 @@ def _listen(
     print(f"Connecting to {args.source}. Keep the arm relaxed.", file=sys.stderr, flush=True)
     try:
         with ProgressLine("listening") as progress:
-            examination = examine(source, max(1.0, args.listen), args.wait, progress)
+            examination = examine(
+                source, max(1.0, args.listen), args.wait, progress, args.kind or ""
+            )
     except LinkError as error:
         return [Finding(args.source, "no signal", str(error))], None
     return describe_examination(examination), asdict(examination)

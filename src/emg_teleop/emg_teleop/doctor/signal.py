@@ -1,5 +1,6 @@
 """An examination of a source, in words."""
 
+from emg_core.recording import ENVELOPE
 from emg_core.signal.signal_quality import SignalQuality
 from emg_drivers.examination import Examination
 from emg_drivers.meter import LOW_BATTERY, NOTABLE_LOSS
@@ -7,6 +8,8 @@ from emg_teleop.doctor import Finding
 
 RATE_TOLERANCE = 0.03
 LONGEST_PAUSE = 0.1
+LONGEST_DELAY = 0.1
+NOTABLE_GROWTH = 0.02
 
 
 def describe_examination(exam: Examination) -> list[Finding]:
@@ -28,6 +31,7 @@ def _detail(name: str, value: object) -> Finding:
 def _link(exam: Examination) -> list[Finding]:
     loss = exam.lost_samples / (exam.samples + exam.lost_samples)
     off_rate = abs(exam.clock_rate / exam.nominal_rate - 1) > RATE_TOLERANCE
+    growing = exam.delay_growth > NOTABLE_GROWTH
     findings = [
         Finding(
             "rate",
@@ -47,6 +51,12 @@ def _link(exam: Examination) -> list[Finding]:
             "a pause above 100 ms stops the arm. Check the link, and the load on this computer"
             * (exam.longest_pause > LONGEST_PAUSE),
         ),
+        Finding(
+            "delay",
+            f"{1000 * exam.delay:.0f} ms" + ", and growing" * growing,
+            "signal that is over 100 ms late is dropped. Check --rate, the link, and the load on "
+            "this computer" * (growing or exam.delay > LONGEST_DELAY),
+        ),
     ]
     if exam.imu_rate is not None:
         slow = "too few readings come to steer with the forearm" * (exam.imu_rate < 10)
@@ -56,15 +66,17 @@ def _link(exam: Examination) -> list[Finding]:
 
 def _channels(quality: SignalQuality, unit: str) -> list[Finding]:
     def level(value: float) -> str:
-        return f"{value:.3g} {unit}".strip() + " RMS"
+        return f"{value:.3g} {unit}".strip()
 
     def listed(name: str, channels: list[int], remedy: str) -> Finding:
         return Finding(name, _ranges(channels) or "none", remedy if channels else "")
 
+    is_envelope = quality.kind == ENVELOPE
     hum = "wet the reference strap, and move away from chargers and power cables"
     return [
-        Finding("signal level", level(quality.level)),
-        Finding("mains noise", f"{level(quality.mains_level)} at {quality.mains_frequency} Hz"),
+        Finding("kind", "envelope (rectified by the electrode)" if is_envelope else "raw EMG"),
+        Finding("signal level", f"{level(quality.level)} {'mean' if is_envelope else 'RMS'}"),
+        Finding("mains noise", f"{level(quality.mains_level)} RMS at {quality.mains_frequency} Hz"),
         listed("humming channels", quality.humming, hum),
         listed("flat channels", quality.flat, "check their electrodes and connectors"),
         listed(
