@@ -8,7 +8,6 @@
   <license>Apache-2.0</license>
 
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pywt</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-sklearn</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

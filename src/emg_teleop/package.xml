@@ -7,6 +7,7 @@
   <maintainer email="maintainers@example.invalid">emg-teleop maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>emg_arbitration</exec_depend>
   <exec_depend>emg_console</exec_depend>

@@ -7,6 +7,8 @@
   <maintainer email="maintainers@example.invalid">emg-teleop maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>action_msgs</exec_depend>
+  <exec_depend>control_msgs</exec_depend>
   <exec_depend>emg_core</exec_depend>
   <exec_depend>emg_ros</exec_depend>
   <exec_depend>emg_teleop_msgs</exec_depend>
@@ -17,6 +19,8 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>

@@ -15,7 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from emg_ros.node import TeleopNode
-from emg_ros.process import apply_default_environment, end_with_parent
+from emg_ros.process import apply_default_environment, end_with_parent, missing_package
 from emg_ros.process.priority import LEVELS, raise_priority
 from emg_ros.process.reach import NETWORK, RANGE
 from emg_ros.schema import ParameterError
@@ -66,6 +66,9 @@ def run_node(make_node: Callable[[], TeleopNode[Any]], *refusals: type[Exception
         exit_code = _spin(make_node(), signalled)
     except refusals as error:
         print(f"error: {error}", file=sys.stderr, flush=True)
+        exit_code = REFUSED
+    except ModuleNotFoundError as error:
+        print(f"error: {missing_package(error)}", file=sys.stderr, flush=True)
         exit_code = REFUSED
     finally:
         rclpy.try_shutdown()

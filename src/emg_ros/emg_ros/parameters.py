@@ -5,14 +5,18 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
 
-from emg_ros.schema import Parameter, build_settings, is_meant_as_one_of, parameters_of
+from emg_ros.schema import (
+    OF_EVERY_NODE,
+    Parameter,
+    build_settings,
+    is_meant_as_one_of,
+    parameters_of,
+)
 from emg_ros.settings import DECLARED_BY_RCLPY, CommonSettings
 
 __all__ = ["DECLARED_BY_RCLPY", "declare_common_settings", "declare_settings"]
 
 T = TypeVar("T")
-
-COMMON = tuple(entry.name for entry in parameters_of(CommonSettings))
 
 
 def declare_settings(node: Node, settings_type: type[T]) -> T:
@@ -20,9 +24,9 @@ def declare_settings(node: Node, settings_type: type[T]) -> T:
     own = [entry.name for entry in parameters_of(settings_type)]
     given = {}
     for name, value in _overrides(node).items():
-        if name in COMMON or name.startswith(DECLARED_BY_RCLPY):
+        if name in OF_EVERY_NODE or name.startswith(DECLARED_BY_RCLPY):
             continue
-        if name in own or is_meant_as_one_of(name, [*own, *COMMON]):
+        if name in own or is_meant_as_one_of(name, [*own, *OF_EVERY_NODE]):
             given[name] = value
         else:  # a launch file may give it to every node
             node.get_logger().warning(f"'{name}' is no parameter of this node, and is not used")
@@ -30,7 +34,7 @@ def declare_settings(node: Node, settings_type: type[T]) -> T:
 
 
 def declare_common_settings(node: Node) -> CommonSettings:
-    given = {name: value for name, value in _overrides(node).items() if name in COMMON}
+    given = {name: value for name, value in _overrides(node).items() if name in OF_EVERY_NODE}
     return _declare(node, CommonSettings, given)
 
 

@@ -20,6 +20,8 @@ T = TypeVar("T")
 
 ALIKE = 0.8
 """One or two wrong letters in a name, but not `robot_name` for `robot`."""
+OF_EVERY_NODE = ("frame_prefix", "real_time", "use_sim_time")
+"""They may stand among any node's values, and are no part of its own settings."""
 KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -110,9 +112,10 @@ def unknown_parameter(name: str, known: Iterable[str]) -> ParameterError:
 def build_settings(settings: type[T], values: Mapping[str, Any]) -> T:
     """Check `values`, keyed by dotted name, and fill in the defaults."""
     known = {entry.name: entry for entry in parameters_of(settings)}
-    for name in values.keys() - known.keys():
-        raise unknown_parameter(name, known)
-    return _assemble(settings, {name: known[name].checked(values[name]) for name in values}, "")
+    for name in values.keys() - known.keys() - set(OF_EVERY_NODE):
+        raise unknown_parameter(name, [*known, *OF_EVERY_NODE])
+    checked = {name: known[name].checked(values[name]) for name in values if name in known}
+    return _assemble(settings, checked, "")
 
 
 def _assemble(settings: type[T], values: Mapping[str, Any], prefix: str) -> T:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from emg_core.errors import UserError, unknown_name
-from emg_ros.process import apply_default_environment
+from emg_ros.process import apply_default_environment, missing_package
 from emg_ros.process.reach import NETWORK
 from emg_teleop.commands import COMMANDS
 
@@ -105,6 +105,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return dispatch(sys.argv[1:] if arguments is None else arguments)
     except UserError as error:
         print(f"error: {error}", file=sys.stderr)
+        return 2
+    except ModuleNotFoundError as error:
+        print(f"error: {missing_package(error)}", file=sys.stderr)
         return 2
     except BrokenPipeError:
         # The reader, such as `head`, has had enough; keep the flush at exit quiet too.

@@ -9,11 +9,23 @@ from collections.abc import Mapping
 
 from emg_ros.process.reach import DDS_PROFILES, reach_environment
 
-__all__ = ["DDS_PROFILES", "apply_default_environment", "default_environment", "end_with_parent"]
+__all__ = [
+    "DDS_PROFILES",
+    "apply_default_environment",
+    "default_environment",
+    "end_with_parent",
+    "missing_package",
+]
 
 PR_SET_PDEATHSIG = 1
 # The matrices are small, and idle BLAS threads spin.
 ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+PACKAGE_NAMES = {
+    "pywt": "PyWavelets",
+    "sklearn": "scikit-learn",
+    "serial": "pyserial",
+    "usb": "pyusb",
+}
 
 
 def default_environment(given: Mapping[str, str], *, real_arm: bool = False) -> dict[str, str]:
@@ -24,6 +36,15 @@ def default_environment(given: Mapping[str, str], *, real_arm: bool = False) -> 
 
 def apply_default_environment() -> None:
     os.environ.update(default_environment(os.environ))
+
+
+def missing_package(error: ModuleNotFoundError) -> str:
+    """rosdep has no key for some of the libraries, so a colcon install may lack them."""
+    module = (error.name or "").partition(".")[0]
+    return (
+        f"this needs the Python package '{PACKAGE_NAMES.get(module, module)}', which is not "
+        "installed. Install it with pip or apt; 'emg-teleop doctor' lists all that is missing."
+    )
 
 
 def end_with_parent() -> None:

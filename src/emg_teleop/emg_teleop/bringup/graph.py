@@ -14,7 +14,6 @@ from emg_ros.process.reach import NETWORK, describe_reach, is_open
 from emg_ros.schema import ParameterError, build_settings
 from emg_teleop.bringup import preflight
 from emg_teleop.bringup.node_table import NODES, NodeKind
-from emg_teleop.bringup.parameter_sources import COMMON
 
 Parameters = Mapping[str, Mapping[str, Any]]
 """Values by node name, then by dotted parameter name."""
@@ -196,8 +195,7 @@ def _parameter_file(parameters: Parameters, indent: int | None = 1) -> str:
 
 
 def _settings(name: str, values: Mapping[str, Any]) -> Any:
-    own = {key: value for key, value in values.items() if key not in COMMON}
     try:
-        return build_settings(NODES[name].settings_type(), own)
+        return build_settings(NODES[name].settings_type(), values)
     except ParameterError as error:
         raise UserError(f"{name}: {error}") from error

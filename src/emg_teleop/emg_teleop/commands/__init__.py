@@ -7,7 +7,7 @@ Only the chosen command's module is imported. It imports what is slow inside `ru
 COMMANDS = {
     "demo": "Drive a simulated arm with a synthetic wearer.",
     "run": "Drive an arm from a sensor or a recording.",
-    "control": "Enable, stop or home the arm of a running graph, or ask its state.",
+    "control": "Enable, stop or move the arm of a running graph, or ask its state.",
     "record": "Record a sensor into a bag, with no arm.",
     "calibrate": "Guide a wearer through the gestures, and train a profile.",
     "train": "Fit a profile to labelled recordings.",

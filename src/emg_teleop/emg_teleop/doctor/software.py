@@ -1,5 +1,6 @@
 """Versions, and whether the libraries load."""
 
+import importlib.util
 import os
 import platform
 import subprocess
@@ -9,10 +10,25 @@ from ctypes.util import find_library
 from importlib import metadata
 from typing import NamedTuple
 
+from emg_ros.process import PACKAGE_NAMES, priority
+from emg_ros.process.reach import describe_reach
 from emg_teleop.doctor import Finding
 
 IMPORT_TIMEOUT = 120.0
 VERSIONS = ("emg-teleop", "numpy", "scipy", "scikit-learn", "mcap", "bleak", "pyserial", "pyusb")
+NEEDED = {
+    "aiohttp": "the web page",
+    "bleak": "a Myo",
+    "edfio": "EDF and BDF files",
+    "mcap": "bags",
+    "pywt": "wavelet features",
+    "scipy": "filters",
+    "serial": "a Myo's dongle",
+    "sklearn": "the network methods",
+    "usb": "a JACO",
+    "zstandard": "bags",
+}
+"""By module. A colcon install does not bring them all."""
 ROS_VARIABLES = (
     "ROS_DISTRO",
     "ROS_DOMAIN_ID",
@@ -53,11 +69,40 @@ def check_software() -> list[Finding]:
         Finding("system", platform.platform()),
         Finding("Python", platform.python_version()),
         *(Finding(name, _version(name) or "version unknown") for name in VERSIONS),
+        *missing_packages(),
         Finding("libusb", find_library("usb-1.0") or "not installed (needed for --arm jaco)"),
         Finding("ROS settings", " ".join(sorted(ros))),
+        Finding("reach", describe_reach(os.environ)),
+        check_priority(),
     ]
     with ThreadPoolExecutor() as pool:
         return [*findings, *pool.map(check_library, LIBRARIES)]
+
+
+def missing_packages() -> list[Finding]:
+    return [
+        Finding(name, "not installed", f"it is needed for {use}. Run: pip install {name}")
+        for module, use in NEEDED.items()
+        for name in [PACKAGE_NAMES.get(module, module)]
+        if not importlib.util.find_spec(module)
+    ]
+
+
+def check_priority() -> Finding:
+    """Its lack is no problem until the computer is busy, and most systems start without it."""
+    trial = (
+        "from emg_ros.process.priority import LEVELS, raise_priority\n"
+        "print(raise_priority(max(LEVELS.values())))"
+    )
+    result = subprocess.run([sys.executable, "-P", "-c", trial], capture_output=True, text=True)
+    granted = result.stdout.strip() or priority.ORDINARY
+    if granted == priority.REAL_TIME:
+        return Finding("priority", "real-time, for the control path")
+    return Finding(
+        "priority",
+        f"{granted}: real-time priority is not allowed, so a busy computer can stop the arm. "
+        f"{priority.REMEDY}.",
+    )
 
 
 def check_library(library: Library) -> Finding:

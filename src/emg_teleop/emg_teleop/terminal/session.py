@@ -26,7 +26,7 @@ POLL_PERIOD = 0.1
 SLOW_START = 10.0
 REFUSED = 2
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGTSTP)
-KEYS = {button.key: name for name, button in BUTTONS.items()}
+KEYS = {button.key: name for name, button in BUTTONS.items() if button.key}
 KEY_HELP = "Keys: space stop, e enable, h home, r recentre, l lock, u unlock, Ctrl-C end."
 
 GraphMaker = Callable[[argparse.Namespace, Path], Graph]
@@ -81,6 +81,7 @@ class Session:
         self._stopwatch = Stopwatch(self._nodes, self._began)
         self._slow_start_reported = self._source_complained = False
         self._ended: dict[str, int] = {}
+        self._unguarded = ""
 
     def is_over(self, seconds: float | None) -> bool:
         needed = self._supervisor.graph.essential if self._is_ready else set(self._nodes)
@@ -108,6 +109,9 @@ class Session:
                 cause = f"signal {signal.Signals(-code).name}" if code < 0 else f"exit code {code}"
                 terminal.say(f"error: the {name} ended with {cause}.")
         self._ended = ended
+        if observer.arm and observer.arm.unguarded != self._unguarded:
+            self._unguarded = observer.arm.unguarded
+            terminal.say(f"note: {self._unguarded or 'every link of the arm is guarded'}")
         if not self._is_ready:
             self._follow_start()
         else:
