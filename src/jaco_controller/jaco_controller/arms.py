@@ -7,7 +7,9 @@ from typing import Any
 
 from emg_core.errors import UserError, unknown_name
 from jaco_controller.arm import Arm
+from jaco_controller.guidance.places import Places
 from jaco_controller.joystick import Joystick
+from jaco_controller.safety.mouth_zone import mouth_zone
 from jaco_controller.safety.workspace import Workspace
 from jaco_controller.settings import ControllerSettings
 
@@ -50,7 +52,9 @@ def is_real_arm(name: str) -> bool:
 def check_arm(settings: ControllerSettings) -> None:
     """Raises UserError for every mistake that can be found without touching a device."""
     kind = arm_kind(settings.arm)
-    Workspace(settings.workspace)
+    mouth_zone(settings.drinking, Workspace(settings.workspace))
+    if problem := Places(settings.places.file).problem:
+        raise UserError(problem)
     Joystick(settings)
     for name, option in OPTIONS.items():
         # `sim` ignores them, so that a real arm's set-up can be tried with --arm sim.

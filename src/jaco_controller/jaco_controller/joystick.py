@@ -15,6 +15,7 @@ class JoystickCommand(NamedTuple):
     twist: TwistCommand
     gripper: float
     stop: bool
+    enable: bool = False
 
 
 class Joystick:
@@ -41,6 +42,7 @@ class Joystick:
             TwistCommand(stamp, BASE_FRAME, linear, angular),
             float(pressed(settings.close_button) - pressed(settings.open_button)),
             pressed(settings.stop_button),
+            pressed(settings.enable_button),
         )
 
     def _beyond_dead_zone(self, value: float) -> float:

@@ -1,19 +1,21 @@
 """Publishes what the arm was sent and what it does: at once on a change, else now and then."""
 
+import json
 import math
-import time
 from typing import Any
 
-from emg_teleop_msgs.msg import GripperSpeed, TeleopState
+from emg_teleop_msgs.msg import ArmState, GripperSpeed, TeleopState
 from geometry_msgs.msg import PoseStamped, TwistStamped
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 
-from emg_ros import topics
-from emg_ros.convert import to_stamp
+from emg_ros import arm_topics, topics
 from emg_ros.node import TeleopNode
 from jaco_controller.arm import Feedback, Motion
+from jaco_controller.drawing import describe_workspace
 from jaco_controller.messages import fill_twist
-from jaco_controller.safety.gate import Status
+from jaco_controller.safety.gate import Gate
+from jaco_controller.safety.status import Status
 
 
 class Pace:
@@ -33,26 +35,31 @@ class Pace:
 
 class Reporter:
     def __init__(self, node: TeleopNode[Any], arm_name: str) -> None:
+        self._node = node
         self._twist_publisher = node.advertise(topics.ARM_TWIST)
         self._gripper_publisher = node.advertise(topics.ARM_GRIPPER)
         self._state_publisher = node.advertise(topics.TELEOP_STATE)
         self._pose_publisher = node.advertise(topics.ARM_POSE)
         self._joints_publisher = node.advertise(topics.JOINT_STATES)
+        self._guidance_publisher = node.advertise(arm_topics.ARM_STATE)
+        self._workspace_publisher = node.advertise(topics.ARM_WORKSPACE)
         self._twist, self._gripper = TwistStamped(), GripperSpeed()
         self._pose, self._joints = PoseStamped(), JointState()
         self._state = TeleopState(arm=arm_name)
-        self._twist.header.frame_id = self._pose.header.frame_id = topics.BASE_FRAME
+        self._twist.header.frame_id = self._pose.header.frame_id = node.frame(topics.BASE_FRAME)
         self._twist_pace, self._gripper_pace = Pace(0.0, 0.045), Pace(0.0, 0.5)
         self._status_pace, self._grip_pace = Pace(0.0, math.inf), Pace(0.09, 0.5)
         self._body_pace = Pace(0.035, 0.19)
+        self._look_pace = Pace(0.09, 0.09)
+        self._guidance_pace, self._places_pace = Pace(0.0, math.inf), Pace(0.0, math.inf)
 
     def sent(self, motion: Motion, now: float) -> None:
         if self._twist_pace.is_due((motion.linear, motion.angular), now):
-            self._twist.header.stamp = to_stamp(time.time())
+            self._twist.header.stamp = self._node.stamp()
             fill_twist(self._twist.twist, motion.linear, motion.angular)
             self._twist_publisher.publish(self._twist)
         if self._gripper_pace.is_due(motion.gripper, now):
-            self._gripper.header.stamp, self._gripper.speed = to_stamp(time.time()), motion.gripper
+            self._gripper.header.stamp, self._gripper.speed = self._node.stamp(), motion.gripper
             self._gripper_publisher.publish(self._gripper)
 
     def state(self, status: Status, gripper: float, now: float) -> None:
@@ -60,13 +67,24 @@ class Reporter:
         if self._grip_pace.is_due(None if math.isnan(gripper) else gripper, now) or changed:
             for name, value in zip(status._fields, status, strict=True):
                 setattr(self._state, name, value)
-            self._state.header.stamp, self._state.gripper = to_stamp(time.time()), gripper
+            self._state.header.stamp, self._state.gripper = self._node.stamp(), gripper
             self._state_publisher.publish(self._state)
+
+    def guidance(self, gate: Gate, now: float) -> None:
+        if not self._look_pace.is_due(None, now):
+            return
+        if self._places_pace.is_due((gate.known_places, gate.places.saved), now):
+            drawing = describe_workspace(self._node.settings, gate.known_places, gate.places.saved)
+            self._workspace_publisher.publish(String(data=json.dumps(drawing)))
+        if self._guidance_pace.is_due(state := gate.state, now):
+            message = ArmState(**state._asdict())
+            message.header.stamp = self._node.stamp()
+            self._guidance_publisher.publish(message)
 
     def body(self, feedback: Feedback, now: float) -> None:
         if not self._body_pace.is_due((feedback.pose, feedback.joints), now):
             return
-        self._pose.header.stamp = self._joints.header.stamp = to_stamp(time.time())
+        self._pose.header.stamp = self._joints.header.stamp = self._node.stamp()
         if feedback.pose:
             at, turned = self._pose.pose.position, self._pose.pose.orientation
             at.x, at.y, at.z = feedback.pose.position

@@ -28,7 +28,7 @@ class WorkspaceSettings:
     keep_out_from: tuple[float, ...] = _point((0.0, 0.55, 0.0), "The wearer's hips")
     keep_out_to: tuple[float, ...] = _point((0.0, 0.55, 0.7), "The wearer's head")
     keep_out_radius: float = parameter(
-        0.3, "The hand stays this far from the line between the two, m. 0 is off.", low=0, high=2.0
+        0.3, "The arm stays this far from the line between the two, m. 0 is off.", low=0, high=2.0
     )
     deceleration: float = parameter(
         0.3,
@@ -56,6 +56,41 @@ class CarerSettings:
     open_button: int = parameter(9, "Opens the hand; -1 for none.", low=-1, high=63)
     close_button: int = parameter(10, "Closes the hand; -1 for none.", low=-1, high=63)
     stop_button: int = parameter(1, "Stops and disables the arm; -1 for none.", low=-1, high=63)
+    enable_button: int = parameter(6, "Enables the arm; -1 for none.", low=-1, high=63)
+
+
+@dataclass(frozen=True)
+class PlaceSettings:
+    file: str = parameter(
+        "", "Keeps the places while no wearer is named. Empty keeps them until the run ends."
+    )
+    lift: float = parameter(
+        0.05,
+        "How far the hand rises on its way to a place, to clear the table, m.",
+        low=0,
+        high=0.5,
+    )
+
+
+@dataclass(frozen=True)
+class DrinkingSettings:
+    mouth: tuple[float, ...] = parameter(
+        (),
+        "The wearer's lips: x, y, z in the base frame, m. It opens the keep-out zone in front of "
+        "them to the hand. Empty is off.",
+        low=-10,
+        high=10,
+    )
+    zone_radius: float = parameter(0.2, "Of that opening, m.", low=0.05, high=0.3)
+    hand_length: float = parameter(
+        0.2, "How much of the arm's end counts as the hand, and may enter, m.", low=0.0, high=0.35
+    )
+    greatest_force: float = parameter(
+        8.0, "Counts as resistance there, on an arm that measures it, N.", low=1.0, high=30.0
+    )
+    cup_radius: float = parameter(0.04, "At the rim, m.", low=0.0, high=0.15)
+    rim_height: float = parameter(0.05, "Above the middle of the grasp, m.", low=0.0, high=0.3)
+    greatest_tilt: float = parameter(1.05, "How far a cup may be tipped, rad.", low=0.1, high=2.0)
 
 
 @dataclass(frozen=True)
@@ -111,3 +146,5 @@ class ControllerSettings:
     carer: CarerSettings = field(default_factory=CarerSettings)
     jaco: JacoSettings = field(default_factory=JacoSettings)
     kortex: KortexSettings = field(default_factory=KortexSettings)
+    places: PlaceSettings = field(default_factory=PlaceSettings)
+    drinking: DrinkingSettings = field(default_factory=DrinkingSettings)

@@ -233,14 +233,15 @@ def away_from_home():
     assert "being steered" in rig.gate.home(rig.now)
     rig.run(0.1, REST)
     assert rig.gate.home(rig.now) == ""
-    assert rig.run(0.1, REST).home
+    assert rig.run(0.1, REST).has_twist
+    assert rig.gate.status.homing
     return rig, home
 
 
 def test_the_arm_goes_home():
     rig, home = away_from_home()
     assert rig.run(3.0, REST) == STILL
-    assert rig.arm.pose.position == pytest.approx(home.position)
+    assert rig.arm.pose.position == pytest.approx(home.position, abs=0.002)
 
 
 @pytest.mark.parametrize("interruption", ["stop", "command", "silence"])

@@ -50,18 +50,21 @@ def test_turning_sharply_at_a_boundary_costs_less_than_2_cm(legs):
 @pytest.mark.parametrize(
     ("values", "code"),
     [
-        ({"workspace.high": [0.9, -0.2, 1.2]}, "workspace"),
+        ({"workspace.low": [-0.9, -0.3, 0.03]}, "workspace"),
         (
-            {"workspace.keep_out_from": [0.21, 0.1, 0], "workspace.keep_out_to": [0.21, 0.1, 1]},
+            {
+                "workspace.keep_out_from": [0.21, -0.6, 0],
+                "workspace.keep_out_to": [0.21, -0.6, 1],
+            },
             "keep_out",
         ),
     ],
 )
 def test_the_arm_stops_at_a_boundary_says_so_and_can_leave(values, code):
     rig = Rig(values).enabled()
-    assert (rig.run(2.0, {"linear": (0.0, 0.1, 0.0)}), rig.code) == (STILL, code)
-    assert -0.206 < rig.arm.pose.position[1] < -0.2
-    assert rig.run(0.2, {"linear": (0.0, -0.1, 0.0)}).linear == (0.0, -0.1, 0.0)
+    assert (rig.run(2.0, {"linear": (0.0, -0.1, 0.0)}), rig.code) == (STILL, code)
+    assert -0.3 < rig.arm.pose.position[1] < -0.294
+    assert rig.run(0.8, {"linear": (0.0, 0.1, 0.0)}).linear == (0.0, 0.1, 0.0)
 
 
 @pytest.mark.parametrize(("position", "out"), [((0.0, 0.35, 0.4), -0.1), ((0.0, -0.5, 0.4), 0.1)])
@@ -71,25 +74,15 @@ def test_a_hand_that_starts_beyond_a_boundary_can_only_come_back(position, out):
     assert workspace.braked((0.0, -out, 0.0), position)[0] == ZERO
 
 
-def test_the_way_home_is_given_up_before_the_keep_out_zone():
-    zone = {
-        "workspace.keep_out_from": [0.21, -0.26, 0],
-        "workspace.keep_out_to": [0.21, -0.26, 0.5],
-    }
-    rig = Rig(zone | {"workspace.keep_out_radius": 0.1}).enabled()
-    rig.run(3.0, {"linear": (0.0, 0.0, 0.08)})
-    rig.run(0.1, {})
-    assert rig.gate.home(rig.now) == ""
-    assert (rig.run(3.0, {}), rig.code) == (STILL, "home_failed")
-    assert math.dist(rig.arm.pose.position, (0.21, -0.26, 0.5)) > 0.1
-
-
 @pytest.mark.parametrize(
     ("values", "message"),
     [
         ({"workspace.low": [0, 0]}, "three numbers"),
         ({"workspace.low": [0, 1, 0]}, "along y"),
         ({"carer.axes": [0]}, "six numbers"),
+        ({"drinking.mouth": [0, 0.44]}, "drinking.mouth needs three numbers"),
+        ({"drinking.mouth": [0, 0.55, 0.6]}, "in front of it"),
+        ({"drinking.mouth": [0, -0.44, 0.6]}, "outside the keep-out zone"),
         ({"arm": "jacko"}, "Did you mean 'jaco'"),
         ({"arm": "jaco", "limits.linear_speed": 0.3}, "0.2 or less"),
         ({"arm": "jaco", "host": "127.0.0.1"}, "on USB"),

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Protocol
 
 from jaco_controller.arm import CONNECTING, STILL, Feedback, Motion, lost
-from jaco_controller.safety.following import Following
 
 RETRY_AFTER = 0.5
 GIVE_UP_AFTER = 1.0
@@ -46,7 +45,6 @@ class LinkedArm:
         self._session: Session | None = None
         self._absence = CONNECTING
         self._crash: Exception | None = None
-        self._following = Following()
         self._wake = threading.Event()
         self._closing = self._recovering = False
         self._thread = threading.Thread(target=self._run, name="arm link", daemon=True)
@@ -69,8 +67,9 @@ class LinkedArm:
         pose = feedback.pose
         if pose and not math.isfinite(sum(pose.position) + sum(pose.orientation)):
             return lost("the arm reports a pose that is not a finite number")
-        stuck = self._following.problem(self._order[0], pose, now)
-        return feedback._replace(hindrance=feedback.hindrance or stuck) if stuck else feedback
+        if not math.isfinite(sum(feedback.joints)):
+            return lost("the arm reports a joint angle that is not a finite number")
+        return feedback
 
     def recover(self) -> None:
         self._recovering = True

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from jaco_controller.arm import STILL, Feedback, Motion, Reason
+from emg_ros import arm_topics
+from jaco_controller.arm import STILL, Feedback, Motion, Place, Reason
 from jaco_controller.model import kinematics
 from jaco_controller.model.geometry import ZERO, Pose, add, scale
 from jaco_controller.model.kinematics import HOME, JACO2, RANGES, TOP_SPEEDS
@@ -19,6 +20,10 @@ DAMPING = 1e-9 * np.eye(6)
 LEAST_DEXTERITY = 0.002
 """Determinant of the Jacobian, about a twentieth of its value at home."""
 NAMES = kinematics.JOINT_NAMES + kinematics.FINGER_NAMES
+PLACES = tuple(
+    Place(name, kinematics.frames(JACO2, joints)[-1], joints)
+    for name, joints in ((arm_topics.HOME, HOME), (arm_topics.RETRACTED, kinematics.RETRACTED))
+)
 
 
 class Posture:
@@ -77,6 +82,9 @@ class SimulatedArm:
             joints=self._posture.joints + (self._closed * kinematics.FINGER_CLOSED,) * 3,
             gripper=self._closed,
             home_ended=self._home_ended,
+            chain=JACO2,
+            chain_positions=self._posture.joints,
+            places=PLACES,
         )
 
     def recover(self) -> None:

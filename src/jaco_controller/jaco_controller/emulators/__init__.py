@@ -8,7 +8,10 @@ from emg_core.errors import UserError, unknown_name
 if TYPE_CHECKING:
     from jaco_controller.emulators.server import ArmServer
 
-ARM_EMULATORS = {"jaco": ("not_homed", "in_fault"), "kortex": ("in_fault", "no_home", "no_gripper")}
+ARM_EMULATORS = {
+    "jaco": ("not_homed", "in_fault", "fingers_not_ready", "rotating_frame"),
+    "kortex": ("in_fault", "no_home", "no_gripper"),
+}
 """Each with the faults that it can start in."""
 
 

@@ -1,6 +1,7 @@
 """The moving part of every emulated arm: the simulator, and a note of when it last moved."""
 
 import math
+from collections.abc import Callable
 
 from jaco_controller.arm import STILL, Feedback, Motion
 from jaco_controller.backends.simulator import SimulatedArm
@@ -17,6 +18,10 @@ class Body:
         self.moved_at = -math.inf
         """The end of the last stretch of time in which the hand or the fingers moved."""
         self.moved_for = 0.0
+        self.driven_at = -math.inf
+        """When it was last told to move, whether or not it did."""
+        self.misbehaviour: Callable[[Motion], Motion] | None = None
+        """Gives what it does in place of what it is told."""
 
     def from_hand(self, vector: Vector) -> Vector:
         return rotate(self.pose.orientation, vector)
@@ -24,7 +29,8 @@ class Body:
     def move(self, motion: Motion, start: float, end: float) -> None:
         if motion == STILL or end <= start:
             return
-        self._arm.send(motion, self._clock)
+        self.driven_at = end
+        self._arm.send(self.misbehaviour(motion) if self.misbehaviour else motion, self._clock)
         self._clock += end - start
         before, self.state = self.state, self._arm.feedback(self._clock)
         self.pose = self._arm.pose

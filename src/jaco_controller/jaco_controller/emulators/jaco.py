@@ -26,6 +26,7 @@ class EmulatedJaco:
         self.environment: Mapping[str, str] = {}
         self.body = Body()
         self.not_homed = self.in_fault = self.in_control = False
+        self.fingers_not_ready = self.rotating_frame = False
         self.period = 0.01
         self.refuses: set[int] = set()
         self.queue: deque[tuple[float, ...]] = deque()
@@ -102,8 +103,9 @@ class EmulatedJaco:
             return struct.pack(f"<{len(joints) + 3}f", *joints, *fingers)
         if command == 62:
             retract = 6 if self.not_homed else 1 if self._at_home else 5
-            flags = [retract, 0, not self.in_control, 0, 0, self.in_fault, 1, 0, self._robot_type]
-            return bytes([1, 1, 1, 0, *flags, 0, 0])
+            flags = [retract, 0, not self.in_control, 0, self.rotating_frame, self.in_fault, 1, 0]
+            ready = [not self.fingers_not_ready] * 3
+            return bytes([*ready, 0, *flags, self._robot_type, 0, 0])
         if command == 304:
             count = len(self.queue) + self._homing
             return struct.pack("<IfI", count, 100 * count / QUEUE_CAPACITY, QUEUE_CAPACITY)

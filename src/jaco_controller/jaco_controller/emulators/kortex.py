@@ -6,13 +6,14 @@ until the inactivity timeout, and `Stop` leaves the gripper running.
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from jaco_controller.arm import Motion
 from jaco_controller.emulators import kortex_wire as wire
 from jaco_controller.emulators.body import Body
 from jaco_controller.emulators.kortex_wire import Fields, Frame, field, fixed
+from jaco_controller.model import kinematics
 from jaco_controller.model.geometry import ZERO, scale, to_fixed_xyz, vector
 from jaco_controller.settings import PASSWORD_VARIABLE
 
@@ -26,6 +27,7 @@ MIXED, TOOL, BASE = 1, 2, 3
 ENDED, ABORTED, STARTED = 1, 2, 4
 HOME_ID = 2
 HOME_HANDLE = field(1, HOME_ID) + field(2, 7) + fixed(3, 1)
+RETRACT_HANDLE = field(1, 1) + field(2, 7) + fixed(3, 1)
 SUBSCRIPTION = 1
 LONGEST_STEP = 0.01
 
@@ -53,6 +55,7 @@ class EmulatedKortex:
         self.body = Body()
         self.in_fault = self.no_home = self.no_gripper = self.low_level = False
         self.shortest_timeout = 0.0
+        self.force = ZERO
         self.refuses: set[tuple[int, int]] = set()
         self.received: deque[tuple[float, tuple[int, int]]] = deque(maxlen=10_000)
         """Time, service and function of the newest calls."""
@@ -131,7 +134,8 @@ class EmulatedKortex:
         if call == FEEDBACK:
             return self._feedback()
         if call == READ_ACTIONS:
-            return b"" if self.no_home else field(1, field(1, HOME_HANDLE) + field(2, b"Home"))
+            home = b"" if self.no_home else _action(HOME_HANDLE, b"Home", kinematics.HOME)
+            return _action(RETRACT_HANDLE, b"Retract", kinematics.RETRACTED) + home
         if call in (SUBSCRIBE, UNSUBSCRIBE):
             client.subscribed = call == SUBSCRIBE
             return field(1, SUBSCRIPTION) if client.subscribed else b""
@@ -186,6 +190,7 @@ class EmulatedKortex:
         position, orientation = self.body.pose
         pose = (*position, *map(math.degrees, to_fixed_xyz(orientation)))
         base = field(2, state) + b"".join(map(field, range(13, 19), pose))
+        base += b"".join(map(field, range(25, 28), self.force))
         angles = (math.degrees(angle) % 360 for angle in self.body.state.joints[:6])
         gripper = field(18, field(7, field(4, 100.0 * self.body.state.gripper)))
         return (
@@ -193,6 +198,14 @@ class EmulatedKortex:
             + b"".join(field(3, field(4, angle)) for angle in angles)
             + field(4, b"" if self.no_gripper else gripper)
         )
+
+
+def _action(handle: bytes, name: bytes, joints: Sequence[float]) -> bytes:
+    angles = b"".join(
+        field(1, field(1, index) + field(2, math.degrees(angle) % 360))
+        for index, angle in enumerate(joints)
+    )
+    return field(1, field(1, handle) + field(2, name) + field(10, field(1, angles)))
 
 
 def _notify(client: Client, event: int) -> None:

@@ -1,6 +1,7 @@
 """Vectors and rotations as plain tuples: at this size NumPy's calls cost more than the sums."""
 
 import math
+import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -115,3 +116,49 @@ def to_fixed_xyz(q: Quaternion) -> Vector:
 
 def to_moving_xyz(q: Quaternion) -> Vector:
     return scale(to_fixed_xyz(inverse(q)), -1.0)
+
+
+def unit(a: Vector) -> Vector:
+    """ZERO has no direction, and stays ZERO."""
+    length = math.hypot(*a)
+    return scale(a, 1 / length) if length else ZERO
+
+
+def between(a: Vector, b: Vector, share: float) -> Vector:
+    return add(a, scale(subtract(b, a), share))
+
+
+def turned(q: Quaternion, by: Vector) -> Quaternion:
+    """The inverse of `turn_between`."""
+    return multiply(turn(unit(by), math.hypot(*by)), q)
+
+
+def turn_onto(a: Vector, b: Vector) -> Vector:
+    """The shortest turn that takes the direction `a` to `b`."""
+    axis = cross(a, b)
+    angle = math.atan2(math.hypot(*axis), dot(a, b))
+    return scale(unit(axis if any(axis) else cross(a, X if abs(a[0]) < abs(a[1]) else Y)), angle)
+
+
+LEVER = 0.2
+"""Where travel and turning are weighed together, a turn counts as its arc at this distance. m."""
+
+Stride = tuple[float, ...]
+"""Travel, then turning times LEVER: six numbers of one unit."""
+
+
+def stride(travel: Vector, turning: Vector) -> Stride:
+    return travel + scale(turning, LEVER)
+
+
+def stride_between(start: Pose, end: Pose) -> Stride:
+    turning = turn_between(start.orientation, end.orientation)
+    return stride(subtract(end.position, start.position), turning)
+
+
+def apart(a: Pose, b: Pose) -> float:
+    return math.hypot(*stride_between(a, b))
+
+
+def overlap(a: Stride, b: Stride) -> float:
+    return sum(map(operator.mul, a, b))

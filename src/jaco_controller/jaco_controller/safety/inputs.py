@@ -18,6 +18,22 @@ class TwistCommand(NamedTuple):
     angular: Vector = ZERO
 
 
+class HeldCommand(NamedTuple):
+    """As the message."""
+
+    stamp: float
+    place: str = ""
+    speed: float = 1.0
+    tip: float = 0.0
+
+    @property
+    def asks(self) -> bool:
+        return bool(self.place or self.tip)
+
+
+NOTHING_HELD = HeldCommand(0.0)
+
+
 class ArbiterReport(NamedTuple):
     """The fields of `arbiter/state` that the gate uses."""
 
@@ -28,18 +44,20 @@ class ArbiterReport(NamedTuple):
     live: bool = False
     neutral: bool = False
     simulated: bool = False
+    locked: bool = False
 
 
 class CommandInput:
-    """One sender's twist and gripper commands. The twist is its heartbeat."""
+    """One sender's twist, gripper and held commands. The twist is its heartbeat."""
 
     def __init__(self, name: str, timeout: float) -> None:
         self._name, self._timeout = name, timeout
         self._freshness = Freshness(timeout)
         self.twist = TwistCommand(0.0)
         self.gripper = 0.0
+        self.held = NOTHING_HELD
         self._twist_at: float | None = None
-        self._gripper_at = -math.inf
+        self._gripper_at = self._held_at = -math.inf
         self._problem: Reason | None = None
         self._problem_until = -math.inf
 
@@ -48,8 +66,12 @@ class CommandInput:
         return self._twist_at is not None
 
     @property
+    def steers(self) -> bool:
+        return self.twist.linear != ZERO or self.twist.angular != ZERO
+
+    @property
     def asks(self) -> bool:
-        return self.twist.linear != ZERO or self.twist.angular != ZERO or self.gripper != 0.0
+        return self.steers or self.gripper != 0.0 or self.held.asks
 
     def on_twist(self, command: TwistCommand, now: float) -> None:
         self._notice_silence(now)
@@ -71,6 +93,15 @@ class CommandInput:
         self.gripper = 0.0 if problem else min(1.0, max(-1.0, speed))
         self._refuse(problem, now)
 
+    def on_held(self, command: HeldCommand, now: float) -> None:
+        self._notice_silence(now)
+        self._held_at = now
+        problem = self._stamp_problem(command.stamp, now)
+        if not (0.0 <= command.speed <= 1.0 and abs(command.tip) <= 1.0):
+            problem = "holds a speed for a place or a cup that is not a share of the top speed"
+        self.held = NOTHING_HELD if problem else command
+        self._refuse(problem, now)
+
     def problem(self, now: float) -> Reason | None:
         """None while the commands can be acted on."""
         if self._twist_at is None:
@@ -84,8 +115,9 @@ class CommandInput:
         if silent:
             self.twist = TwistCommand(0.0)
             self._freshness.reset()
-        if silent or (self.gripper and now - self._gripper_at > self._timeout):
-            self.gripper = 0.0
+        gripper_is_stale = self.gripper and now - self._gripper_at > self._timeout
+        if silent or gripper_is_stale or (self.held.asks and now - self._held_at > self._timeout):
+            self.gripper, self.held = 0.0, NOTHING_HELD
             self._hold(Reason("watchdog", f"{self._name} stopped arriving"), now)
 
     def _stamp_problem(self, stamp: float, now: float) -> str:
@@ -110,8 +142,10 @@ class StopSwitch:
         self._timeout = timeout
         self._heard_at = -math.inf if required else None
         self._pressed_until = -math.inf
+        self.was_ever_pressed = False
 
     def on_message(self, pressed: bool, now: float) -> None:
+        self.was_ever_pressed |= pressed
         if pressed or self._is_silent(now):
             self._pressed_until = now + self._timeout
         self._heard_at = now

@@ -1,10 +1,11 @@
 """The box that the hand stays in, and the zone round the wearer that it stays out of."""
 
 import math
+import operator
 
 from emg_core.errors import UserError
 from jaco_controller.arm import Reason
-from jaco_controller.model.geometry import Vector, add, dot, scale, subtract, vector
+from jaco_controller.model.geometry import ZERO, Vector, dot, scale, subtract, vector
 from jaco_controller.settings import WorkspaceSettings
 
 MARGIN = 0.002
@@ -30,18 +31,13 @@ class Workspace:
         self._settings = settings
         self._start = vector(settings.keep_out_from)
         self._span = subtract(vector(settings.keep_out_to), self._start)
+        self._span_squared = dot(self._span, self._span) or 1.0
 
     def braked(self, velocity: Vector, position: Vector) -> tuple[Vector, Reason | None]:
         """Only ever slower, and never along an axis that was not asked for. Leaving is free."""
-        speed = math.hypot(*velocity)
-        walls = zip(velocity, position, self._settings.low, self._settings.high, strict=True)
-        inside = vector(
-            [
-                part * self._share(speed, abs(part), high - at if part > 0 else at - low)
-                for part, at, low, high in walls
-            ]
-        )
-        share = self._share_near_wearer(inside, position)
+        inside = self.inside_box(velocity, position)
+        clearance, outward = self.from_wearer(position)
+        share = self.share(math.hypot(*inside), -dot(inside, outward), clearance)
         if share < 1.0:
             return scale(inside, share), AT_WEARER
         return inside, None if inside == velocity else AT_EDGE
@@ -51,25 +47,48 @@ class Workspace:
         step = subtract(after, before)
         return self.braked(scale(step, 1 / seconds), after)[1]
 
-    def _share_near_wearer(self, velocity: Vector, position: Vector) -> float:
-        if not self._settings.keep_out_radius:
-            return 1.0
-        along = dot(subtract(position, self._start), self._span) / (
-            dot(self._span, self._span) or 1.0
+    def inside_box(self, velocity: Vector, position: Vector) -> Vector:
+        """Brakes each axis by itself, so that the hand slides along a wall."""
+        speed = math.hypot(*velocity)
+        walls = zip(velocity, position, self._settings.low, self._settings.high, strict=True)
+        return vector(
+            [
+                part * self.share(speed, abs(part), high - at if part > 0 else at - low)
+                for part, at, low, high in walls
+            ]
         )
-        nearest = add(self._start, scale(self._span, min(1.0, max(0.0, along))))
-        inward = subtract(nearest, position)
-        distance = math.hypot(*inward)
-        approach = dot(velocity, inward) / distance if distance else 0.0
-        room = distance - self._settings.keep_out_radius
-        return self._share(math.hypot(*velocity), approach, room)
 
-    def _share(self, speed: float, approach: float, room: float) -> float:
-        """How much of `speed` lets the hand stop in time, if `approach` of it uses up `room`."""
-        if approach <= NEGLIGIBLE:
-            return 1.0
-        path = max(0.0, room - MARGIN) * speed / approach
+    def from_walls(self, position: Vector) -> float:
+        """Distance to the nearest wall; negative outside the box."""
+        space = self._settings
+        return min(
+            *map(operator.sub, position, space.low), *map(operator.sub, space.high, position)
+        )
+
+    def from_wearer(self, position: Vector) -> tuple[float, Vector]:
+        """Distance to the keep-out zone, negative inside it, and the direction away from it."""
+        radius = self._settings.keep_out_radius
+        if not radius:
+            return math.inf, ZERO
+        away = self.off_axis(position)
+        distance = math.hypot(*away)
+        return distance - radius, scale(away, 1 / distance) if distance else ZERO
+
+    def off_axis(self, position: Vector) -> Vector:
+        """From the nearest point between the wearer's hips and head."""
+        offset = subtract(position, self._start)
+        along = dot(offset, self._span) / self._span_squared
+        return subtract(offset, scale(self._span, min(1.0, max(0.0, along))))
+
+    def stopping_speed(self, path: float) -> float:
+        """The greatest speed from which the arm can stop within `path`."""
         braking = self._settings.deceleration
         lag = braking * self._settings.reaction_time
-        allowed = math.sqrt(lag * lag + 2 * braking * path) - lag
+        return math.sqrt(lag * lag + 2 * braking * max(0.0, path)) - lag
+
+    def share(self, speed: float, approach: float, room: float) -> float:
+        """How much of `speed` lets a point stop in time, if `approach` of it uses up `room`."""
+        if approach <= NEGLIGIBLE:
+            return 1.0
+        allowed = self.stopping_speed((room - MARGIN) * speed / approach)
         return min(1.0, allowed / speed) if allowed > CRAWL else 0.0

@@ -14,6 +14,7 @@ REFUSAL = 9999
 CARTESIAN_VELOCITY = 7
 HAND_STILL, HAND_VELOCITY = 0, 2
 AT_HOME, NOT_HOMED = 1, 6
+FACTORY_HOME = Pose((0.2123, -0.2572, 0.5096), from_moving_xyz((1.6377, 1.1132, 0.1341)))
 
 
 class Command(enum.IntEnum):
@@ -67,6 +68,8 @@ class Status(NamedTuple):
     retract_state: int
     in_control: bool
     cartesian_fault: bool
+    fingers_ready: tuple[bool, ...] = (True, True, True)
+    rotating_frame: bool = False
 
 
 def packet(command: int, data: bytes = b"") -> bytes:
@@ -92,7 +95,9 @@ def read_identity(data: bytes) -> Identity:
 
 
 def read_status(data: bytes) -> Status:
-    return Status(data[4], data[6] == 0, data[9] != 0)
+    """Kinova's QuickStatus, with one byte more after the fingers."""
+    fingers = tuple(byte == 1 for byte in data[:3])
+    return Status(data[4], data[6] == 0, data[9] != 0, fingers, data[8] == 1)
 
 
 def read_pose(model: Model, data: bytes) -> tuple[Pose, tuple[float, ...]]:

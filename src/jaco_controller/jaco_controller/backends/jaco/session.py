@@ -6,13 +6,16 @@ import math
 import time
 from collections.abc import Callable
 
-from jaco_controller.arm import STILL, Feedback, Motion, Reason, in_fault
+from emg_ros.arm_topics import HOME, RETRACTED
+from jaco_controller.arm import STILL, Feedback, Motion, Place, Reason, in_fault
 from jaco_controller.backends.jaco import protocol
 from jaco_controller.backends.jaco.protocol import Command, Model
 from jaco_controller.backends.jaco.usb_link import UsbLink
 from jaco_controller.backends.linked_arm import LinkError
+from jaco_controller.model import kinematics
 from jaco_controller.model.geometry import ZERO, Pose, inverse, rotate
-from jaco_controller.model.kinematics import FINGER_CLOSED
+from jaco_controller.model.kinematics import FINGER_CLOSED, JACO2
+from jaco_controller.model.known_arms import Chain, find_chain
 from jaco_controller.settings import JacoSettings
 
 SLOT = 0.01
@@ -20,11 +23,17 @@ SLOT = 0.01
 POLL_PERIOD = 2 * SLOT
 LONGEST_QUEUE = 2
 HOME_TAKES_OFF = 0.1
-SLOW_POLLS = (Command.QUEUE, Command.STATUS, Command.JOINTS)
+SLOW_POLLS = (Command.JOINTS, Command.STATUS, Command.JOINTS, Command.QUEUE)
 
 NOT_HOMED = Reason("not_homed", "the JACO has not been home since it was switched on: send it home")
 NOT_IN_CONTROL = in_fault("the JACO has stopped listening to USB, as when its own joystick is used")
 CARTESIAN_FAULT = in_fault("the JACO reports a Cartesian fault, which may need it switched off")
+ROTATING_FRAME = in_fault(
+    "the JACO is set to its rotating frame, in which it would not move as it is told: "
+    "set it to the fixed frame with Kinova's software"
+)
+FINGERS_NOT_READY = "the JACO's fingers are not initialised: open them fully with its own joystick"
+FOLDED = Place(RETRACTED, kinematics.frames(JACO2, kinematics.RETRACTED)[-1], kinematics.RETRACTED)
 
 
 class JacoSession:
@@ -46,6 +55,9 @@ class JacoSession:
         self._pose = Pose()
         self._fingers: tuple[float, ...] = ()
         self._joints: tuple[float, ...] = ()
+        self._chain: Chain = ()
+        self._home_place = Place(HOME, protocol.FACTORY_HOME, kinematics.HOME)
+        self._may_learn_home = True
         self._status = protocol.Status(protocol.NOT_HOMED, False, False)
         self._surplus = 0
         self._next_slot = self._next_poll = -math.inf
@@ -57,7 +69,7 @@ class JacoSession:
         self.heard_at = -math.inf
         try:
             self._take_control()
-            for command in (Command.JOINTS, Command.STATUS, Command.POSE):
+            for command in (Command.POSE, Command.JOINTS, Command.STATUS):
                 self._read(command, link.insist(command), clock())
         except LinkError:
             link.close()
@@ -128,6 +140,7 @@ class JacoSession:
             return True
         if self._status.retract_state == protocol.NOT_HOMED:
             motion = Motion(gripper=motion.gripper)
+        self._may_learn_home &= not motion.has_twist
         in_hand = rotate(inverse(self._pose.orientation), motion.angular)
         fingers = motion.gripper * self._finger_speed
         point = protocol.velocity_point(self._model, motion.linear, in_hand, fingers)
@@ -138,12 +151,16 @@ class JacoSession:
             (self._pose, self._fingers), self.heard_at = protocol.read_pose(self._model, reply), now
         elif command == Command.JOINTS:
             self._joints = protocol.read_joints(self._model, reply)
+            self._chain = find_chain(self._joints, self._pose, self._chain)
         elif command == Command.STATUS:
             self._status = protocol.read_status(reply)
+            at_home = self._status.retract_state == protocol.AT_HOME
             if self._home and self._home_arrived:
-                arrived = self._status.retract_state == protocol.AT_HOME
-                self._home_ended = self._home
-                self._home_failure = "" if arrived else "the JACO stopped on the way"
+                self._home_ended, self._may_learn_home = self._home, at_home
+                self._home_failure = "" if at_home else "the JACO stopped on the way"
+            if at_home and self._may_learn_home:  # its owner may have given it another home
+                self._home_place = Place(HOME, self._pose, self._joints)
+                self._may_learn_home = False
         elif self._home:
             under_way = now - self._home_sent_at >= HOME_TAKES_OFF
             self._home_arrived = under_way and not protocol.read_queue_length(reply)
@@ -157,6 +174,8 @@ class JacoSession:
             fault = CARTESIAN_FAULT
         elif not status.in_control:
             fault = NOT_IN_CONTROL
+        elif status.rotating_frame:
+            fault = ROTATING_FRAME
         elif self._link.refused:
             fault = in_fault(f"the JACO refused the command {self._link.refused.name}")
         return Feedback(
@@ -168,4 +187,10 @@ class JacoSession:
             gripper=sum(self._fingers) / len(self._fingers),
             home_ended=self._home_ended,
             home_failure=self._home_failure,
+            cannot_grip=""
+            if all(status.fingers_ready[: self._model.fingers])
+            else FINGERS_NOT_READY,
+            chain=self._chain,
+            chain_positions=self._joints if self._chain else (),
+            places=(self._home_place, *[FOLDED] * (self._chain is JACO2)),
         )

@@ -8,10 +8,13 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from jaco_controller.arm import Feedback, Motion, Reason, in_fault
+from emg_ros.arm_topics import HOME, RETRACTED
+from jaco_controller.arm import Feedback, Motion, Place, Reason, in_fault
 from jaco_controller.backends.kortex import units
 from jaco_controller.backends.kortex.client import KortexClient, RefusalError
 from jaco_controller.backends.linked_arm import LinkError, LoginError
+from jaco_controller.model.kinematics import frames
+from jaco_controller.model.known_arms import Chain, find_chain
 from jaco_controller.settings import KortexSettings
 
 PERIOD = 0.025
@@ -26,6 +29,7 @@ TWIST, GRIPPER, POLL, STOP = "SendTwistCommand", "SendGripperCommand", "RefreshF
 SINGLE_LEVEL, GRIPPER_SPEED_MODE, REACH_JOINT_ANGLES = 2, 2, 7
 ENDED, STARTED, ABORTED = 1, 4, (2, 6)
 IN_FAULT, LOW_LEVEL, READY = 4, 6, (7, 8, 9)
+PLACE_OF_ACTION = {"Home": HOME, "Retract": RETRACTED}
 
 
 class KortexSession:
@@ -50,10 +54,13 @@ class KortexSession:
         self._home_begun = False
         self._home_failure = self._cannot_grip = self._stop_refused = ""
         self._refusal: Reason | None = None
+        self._chain: Chain = ()
+        self._places: tuple[Place, ...] = ()
         self.feedback, self.heard_at = Feedback(), -math.inf
         try:
             self._log_in(settings, password)
-            self._home_action = self._find_home()
+            self._actions = self._read_actions()
+            self._home_action = self._actions[HOME].handle if HOME in self._actions else None
             client.on_action(self._on_action)
             for name, request in ((STOP, None), ("SetServoingMode", self._single_level())):
                 with contextlib.suppress(RefusalError):  # an arm in a fault says so when polled
@@ -116,10 +123,29 @@ class KortexSession:
                 f"the arm refused the login ({error.code}): check {suspect}. Enabling tries again"
             ) from None
 
-    def _find_home(self) -> Any:
+    def _read_actions(self) -> dict[str, Any]:
         wanted = self._base.RequestedActionType(action_type=REACH_JOINT_ANGLES)
         actions = self._base.ActionList.FromString(self._client.call("ReadAllActions", wanted))
-        return next((each.handle for each in actions.action_list if each.name == "Home"), None)
+        by_place = {PLACE_OF_ACTION.get(each.name, ""): each for each in actions.action_list}
+        return {place: action for place, action in by_place.items() if place}
+
+    def _places_of(self, chain: Chain, joint_count: int) -> tuple[Place, ...]:
+        """An action runs at the arm's own speed, so only its goal is used."""
+        places = []
+        for name, action in self._actions.items():
+            angles = action.reach_joint_angles.joint_angles.joint_angles
+            joints = tuple(units.joint_angle(angle.value) for angle in angles)
+            if chain and len(joints) == joint_count:
+                places.append(Place(name, frames(chain, joints)[-1], joints))
+        return tuple(places)
+
+    def _why_no_home(self) -> str:
+        if any(place.name == HOME for place in self._places):
+            return ""
+        cause = "the arm has no action named Home"
+        if HOME in self._actions:
+            cause = "the pose of the arm's action Home cannot be worked out"
+        return f"{cause}: save a place named home"
 
     def _single_level(self) -> Any:
         return self._base.ServoingModeInformation(servoing_mode=SINGLE_LEVEL)
@@ -191,7 +217,8 @@ class KortexSession:
         self._home_begun = True
 
     def _on_action(self, notification: Any) -> None:
-        if not self._home or notification.handle.identifier != self._home_action.identifier:
+        action = self._home_action
+        if not (self._home and action and notification.handle.identifier == action.identifier):
             return
         event = notification.action_event
         self._home_begun |= event == STARTED
@@ -206,19 +233,32 @@ class KortexSession:
     def _on_feedback(self, asked_at: float, payload: bytes) -> None:
         reply = self._client.api.cyclic.Feedback.FromString(payload)
         base, motors = reply.base, reply.interconnect.gripper_feedback.motor
+        pose = units.tool_pose(
+            (base.tool_pose_x, base.tool_pose_y, base.tool_pose_z),
+            (base.tool_pose_theta_x, base.tool_pose_theta_y, base.tool_pose_theta_z),
+        )
+        joints = tuple(units.joint_angle(joint.position) for joint in reply.actuators)
+        chain = find_chain(joints, pose, self._chain)
+        if chain is not self._chain:
+            self._chain, self._places = chain, self._places_of(chain, len(joints))
         self.feedback = Feedback(
             fault=_state_fault(base) or self._refusal,
-            pose=units.tool_pose(
-                (base.tool_pose_x, base.tool_pose_y, base.tool_pose_z),
-                (base.tool_pose_theta_x, base.tool_pose_theta_y, base.tool_pose_theta_z),
-            ),
+            pose=pose,
             joint_names=tuple(f"joint_{n + 1}" for n in range(len(reply.actuators))),
-            joints=tuple(units.joint_angle(joint.position) for joint in reply.actuators),
+            joints=joints,
             gripper=motors[0].position / 100 if motors else math.nan,
             home_ended=self._home_ended,
             home_failure=self._home_failure,
-            cannot_home="" if self._home_action is not None else "the arm has no action named Home",
+            cannot_home=self._why_no_home(),
             cannot_grip=self._cannot_grip,
+            chain=chain,
+            chain_positions=joints if chain else (),
+            places=self._places,
+            force=(
+                base.tool_external_wrench_force_x,
+                base.tool_external_wrench_force_y,
+                base.tool_external_wrench_force_z,
+            ),
         )
         self.heard_at = asked_at
 

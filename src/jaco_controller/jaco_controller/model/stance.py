@@ -1,0 +1,109 @@
+"""Any serial arm at one set of joint positions: where its links are, and how they would move."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaco_controller.model.geometry import (
+    LEVER,
+    ZERO,
+    Pose,
+    Vector,
+    add,
+    cross,
+    rotate,
+    scale,
+    subtract,
+    turn_between,
+)
+from jaco_controller.model.kinematics import Joint, frames
+
+DAMPING = 1e-9 * np.eye(6)
+"""Just enough to stay finite in a singularity."""
+LEVERS = np.array([1.0, 1.0, 1.0, LEVER, LEVER, LEVER])[:, None]
+
+
+class Stance:
+    def __init__(self, chain: Sequence[Joint], positions: Sequence[float]) -> None:
+        self.chain, self.positions = chain, tuple(positions)
+        self.frames = frames(chain, positions)
+        self.pose = self.frames[-1]
+
+    @cached_property
+    def dexterity(self) -> float:
+        """0 in a singularity, and about 0.006 for a JACO2 at home, whatever the arm's size.
+
+        With six joints it has a sign, which changes only by passing through a singularity.
+        """
+        jacobian = self._jacobian
+        size = self._length**3
+        if len(self.positions) == 6:
+            return float(np.linalg.det(jacobian)) / size
+        return math.sqrt(max(0.0, float(np.linalg.det(jacobian @ jacobian.T)))) / size
+
+    @cached_property
+    def weakest(self) -> float:
+        """The hand's speed in its worst direction, for joints at unit speed, in arm lengths."""
+        weighed = self._jacobian * LEVERS
+        return math.sqrt(max(0.0, np.linalg.eigvalsh(weighed @ weighed.T)[0])) / self._length
+
+    def joint_speeds(self, linear: Vector, angular: Vector) -> list[float]:
+        """Exact for six joints. With more it is the least motion, which is only a guess."""
+        speeds: list[float] = (self._inverse @ (linear + angular)).tolist()
+        return speeds
+
+    def link_twists(self, linear: Vector, angular: Vector) -> list[tuple[Vector, Vector]]:
+        """For each frame, how it turns, and how fast its point at the base's origin moves."""
+        speeds, twists = iter(self.joint_speeds(linear, angular)), []
+        turning = moving = ZERO
+        for joint, (position, orientation) in zip(self.chain, self.frames, strict=True):
+            if joint.kind != "fixed":
+                own = scale(rotate(orientation, joint.axis), next(speeds))
+                if joint.kind == "revolute":
+                    turning, own = add(turning, own), cross(position, own)
+                moving = add(moving, own)
+            twists.append((turning, moving))
+        return twists
+
+    def towards(self, goal: Pose) -> "Stance":
+        """One step of inverse kinematics, for a goal that is near."""
+        travel = subtract(goal.position, self.pose.position)
+        step = self.joint_speeds(travel, turn_between(self.pose.orientation, goal.orientation))
+        return Stance(self.chain, [a + b for a, b in zip(self.positions, step, strict=True)])
+
+    @property
+    def _length(self) -> float:
+        return sum(math.hypot(*joint.xyz) for joint in self.chain) or 1.0
+
+    @cached_property
+    def _jacobian(self) -> NDArray[np.float64]:
+        columns = []
+        for joint, (position, orientation) in zip(self.chain, self.frames, strict=True):
+            axis = rotate(orientation, joint.axis)
+            if joint.kind == "revolute":
+                columns.append(cross(axis, subtract(self.pose.position, position)) + axis)
+            elif joint.kind == "prismatic":
+                columns.append(axis + ZERO)
+        return np.array(columns).reshape(-1, 6).T
+
+    @cached_property
+    def _inverse(self) -> NDArray[np.floating]:
+        jacobian = self._jacobian
+        return np.linalg.solve(jacobian @ jacobian.T + DAMPING, jacobian).T
+
+
+def within_ranges(chain: Sequence[Joint], positions: Sequence[float]) -> tuple[float, ...]:
+    """The same angles, each taken in the turn that its joint's range lies in."""
+    return tuple(
+        sum(span) / 2 + math.remainder(at - sum(span) / 2, math.tau)
+        if (span := joint.limits) and joint.kind == "revolute" and not span[0] <= at <= span[1]
+        else at
+        for joint, at in zip(moving_joints(chain), positions, strict=True)
+    )
+
+
+def moving_joints(chain: Sequence[Joint]) -> list[Joint]:
+    return [joint for joint in chain if joint.kind != "fixed"]

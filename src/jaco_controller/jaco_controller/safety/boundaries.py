@@ -1,0 +1,126 @@
+"""Keeps the hand in its box, and every link off the wearer."""
+
+import math
+
+from jaco_controller.arm import Feedback, Motion, Reason
+from jaco_controller.model.geometry import Pose, Vector, add, cross, dot, scale, subtract
+from jaco_controller.model.stance import Stance, within_ranges
+from jaco_controller.safety.clearance import Clearance, Spot
+from jaco_controller.safety.workspace import AT_EDGE, AT_WEARER
+
+GENTLE = 0.028
+"""No part moves faster at the keep-out zone or in the mouth zone, in any direction. m/s."""
+WARY = 0.06
+"""The same at a wall of the box, while the arm may leave its line. m/s."""
+LINK_MARGIN = 0.008
+"""Links stop this much sooner than the hand, since their motion is only predicted. m."""
+FAR = 0.3
+NEAR_SINGULARITY = 0.042
+"""Of `Stance.weakest`. A JACO2 has 0.05 at home."""
+
+LINK_AT_WEARER = Reason("keep_out", "the arm's wrist or elbow is at the keep-out zone")
+AT_MOUTH = Reason("mouth_zone", "the hand is at the lips, or at the side of the mouth zone")
+
+
+class Boundaries:
+    """Call `look` with each feedback. The rest is about the arm as it was then."""
+
+    def __init__(self, clearance: Clearance) -> None:
+        self._clearance, self._workspace = clearance, clearance.workspace
+        self._seen: object = None
+        self.pose: Pose | None = None
+        self.stance: Stance | None = None
+        self.spots: list[Spot] = []
+        self.past_wall = self.past_zone = 0.0
+        """How far the hand is outside its box, and any part inside the keep-out zone. m."""
+        self.in_mouth_zone = False
+
+    def look(self, feedback: Feedback) -> None:
+        seen = (feedback.pose, feedback.chain_positions, feedback.chain)
+        if seen == self._seen:
+            return
+        pose, positions, chain = self._seen = seen
+        self.pose, self.stance = pose, None
+        if pose and positions:
+            self.stance = Stance(chain, within_ranges(chain, positions))
+        self.spots = self._clearance.spots(pose.position, self.stance) if pose else []
+        self.past_wall = max(0.0, -self._workspace.from_walls(pose.position)) if pose else 0.0
+        self.past_zone = max([0.0, *(-spot.room for spot in self.spots)])
+        self.in_mouth_zone = any(spot.distance < min(0.0, spot.room) for spot in self.spots)
+
+    @property
+    def near_singularity(self) -> bool:
+        """An honest arm may then leave the line that it is told to follow."""
+        return self.stance is not None and self.stance.weakest < NEAR_SINGULARITY
+
+    @property
+    def away_from_wearer(self) -> Vector:
+        return self._workspace.from_wearer(self.spots[0].position)[1]
+
+    def unguarded(self, feedback: Feedback) -> str:
+        if feedback.one_frame or feedback.fault:
+            return ""
+        if self.pose is None:
+            return "the robot's pose is unknown, so no workspace is kept"
+        if self.spots[0].distance == math.inf:
+            return "the keep-out zone is switched off"
+        if self.stance is None:
+            return "the arm's links are unknown, so only the hand is kept off the wearer"
+        if depth := self._clearance.base_depth:
+            return f"the arm's base is in the keep-out zone, so links may enter it by {depth:.2f} m"
+        return ""
+
+    def braked(self, motion: Motion, rim: Vector | None = None) -> tuple[Motion, Reason | None]:
+        """Only ever slower. `rim` is that of a cup, which must stop at the lips."""
+        if self.pose is None or not motion.has_twist:
+            return motion, None
+        hand = self.pose.position
+        linear = self._workspace.inside_box(motion.linear, hand)
+        reason = None if linear == motion.linear else AT_EDGE
+        share, cause = self._share_near_wearer(linear, motion.angular, rim)
+        top = max(WARY, self._workspace.stopping_speed(self._workspace.from_walls(hand)))
+        if (speed := math.hypot(*linear)) * share > top and self.near_singularity:
+            share, cause = top / speed, AT_EDGE
+        if share == 1.0:
+            return motion._replace(linear=linear), reason
+        return Motion(scale(linear, share), scale(motion.angular, share), motion.gripper), cause
+
+    def _share_near_wearer(
+        self, linear: Vector, angular: Vector, rim: Vector | None
+    ) -> tuple[float, Reason | None]:
+        spots = [spot for spot in self.spots if spot.distance < FAR]
+        if not spots:
+            return 1.0, None
+        nearest = min(spots, key=lambda spot: spot.room)
+        if rim and self._clearance.mouth_zone:
+            spots.append(self._clearance.hand_spot(rim))
+        twists = self.stance.link_twists(linear, angular) if self.stance else []
+        twists.append((angular, subtract(linear, cross(angular, self.spots[0].position))))
+
+        def velocity_of(spot: Spot) -> Vector:
+            turning, moving = twists[spot.link]
+            return add(moving, cross(turning, spot.position))
+
+        # The way out stays open: to free the nearest part, the others may give up their margin,
+        # and come as near as it is.
+        is_leaving = dot(velocity_of(nearest), nearest.outward) > 0
+        least, cause = 1.0, None
+        for spot in spots:
+            velocity = velocity_of(spot)
+            if not (speed := math.hypot(*velocity)):
+                continue
+            margin = min(0.0, nearest.room) if is_leaving else LINK_MARGIN * (not spot.of_hand)
+            share = min(
+                self._workspace.share(speed, -dot(velocity, spot.outward), spot.room - margin),
+                # An arm that goes another way than it is told must be able to stop in time too.
+                max(GENTLE, self._workspace.stopping_speed(spot.distance)) / speed,
+            )
+            if share < least:
+                least, cause = share, _reason_for(spot)
+        return least, cause
+
+
+def _reason_for(spot: Spot) -> Reason:
+    if spot.room > spot.distance:
+        return AT_MOUTH
+    return AT_WEARER if spot.of_hand else LINK_AT_WEARER

@@ -1,0 +1,127 @@
+"""Compares what the arm measurably did with what it was told.
+
+An honest arm is late, brakes slowly and may be slower than asked, but each step that it takes is
+a mix of the directions that it was lately sent, and no faster than they were.
+"""
+
+import math
+from dataclasses import dataclass
+
+from jaco_controller.arm import Motion, Reason
+from jaco_controller.model.geometry import ZERO, Pose, Stride, overlap, stride, stride_between
+from jaco_controller.settings import WorkspaceSettings
+
+STEP = 0.004
+"""Less than this may be noise in the pose. m."""
+TOLERANCE = 0.015
+"""Of travel that no command explains, m."""
+FORGOTTEN_AFTER = 0.15
+"""Of further travel, m."""
+ASKEW = math.sin(math.radians(15))
+TOO_FAST = 1.25
+DETOUR = 0.5
+"""Near a singularity, this share of the commanded travel may go anywhere."""
+SAME_DIRECTION = 0.995
+LONGEST_MEMORY = 5.0
+
+WRONG_WAY = Reason(
+    "disobeyed",
+    "the arm moved another way than it was told: check its frames, and what else moves it",
+)
+UNASKED = Reason("disobeyed", "the arm moved by itself: check its load, and what else moves it")
+FASTER = Reason("disobeyed", "the arm moved faster than it was told: check its units")
+
+
+@dataclass
+class Order:
+    direction: Stride
+    speed: float
+    until: float
+    """When an honest arm has begun to brake, at the latest."""
+
+
+class Obedience:
+    def __init__(self, settings: WorkspaceSettings) -> None:
+        self._lag, self._braking = 2 * settings.reaction_time, settings.deceleration
+        self._orders: list[Order] = []
+        self._singular_until = -math.inf
+        self.forgive()
+
+    def forgive(self) -> None:
+        """Start afresh from the next pose."""
+        self._anchor: tuple[Pose, float] | None = None
+        self._astray: Stride = (0.0,) * 6
+        self._ahead = self._allowed = self._seen_at = 0.0
+
+    def sent(self, motion: Motion, now: float) -> None:
+        """`motion` has been in force until now."""
+        for part in (stride(motion.linear, ZERO), stride(ZERO, motion.angular)):
+            if speed := math.hypot(*part):
+                self._note(tuple(value / speed for value in part), speed, now)
+
+    def problem(self, pose: Pose, now: float, *, near_singularity: bool) -> Reason | None:
+        if near_singularity:
+            self._singular_until = now + 2 * self._lag
+        if self._anchor is None:
+            self._anchor, self._seen_at = (pose, now), now
+        self._allowed += self._top_speed(self._seen_at) * (now - self._seen_at)
+        self._seen_at = now
+        before, then = self._anchor
+        if pose == before or math.hypot(*(step := stride_between(before, pose))) < STEP:
+            return None
+        since = max(then, now - LONGEST_MEMORY)
+        self._orders = [order for order in self._orders if self._speed_of(order, since)]
+        allowed, self._allowed, self._anchor = self._allowed, 0.0, (pose, now)
+        detour = DETOUR * allowed if now < self._singular_until else 0.0
+        if self._is_astray(step, detour):
+            return WRONG_WAY if self._orders else UNASKED
+        # A pose that came late makes one step short and the next long, so credit lasts one step.
+        gain = math.hypot(*step) - TOO_FAST * allowed - detour
+        self._ahead = max(self._ahead + gain, min(gain, 0.0))
+        if self._ahead > TOLERANCE:
+            return FASTER if self._orders else UNASKED
+        return None
+
+    def _note(self, direction: Stride, speed: float, now: float) -> None:
+        for order in reversed(self._orders):
+            if overlap(order.direction, direction) > SAME_DIRECTION:
+                if speed >= self._speed_of(order, now):
+                    order.speed, order.until = speed, now + self._lag
+                return
+        self._orders = [o for o in self._orders if self._speed_of(o, now - LONGEST_MEMORY)]
+        self._orders.append(Order(direction, speed, now + self._lag))
+
+    def _speed_of(self, order: Order, when: float) -> float:
+        """What an honest arm may have left of it."""
+        return max(0.0, order.speed - self._braking * max(0.0, when - order.until))
+
+    def _top_speed(self, when: float) -> float:
+        linear = angular = 0.0
+        for order in self._orders:
+            if any(order.direction[:3]):
+                linear = max(linear, self._speed_of(order, when))
+            else:
+                angular = max(angular, self._speed_of(order, when))
+        return math.hypot(linear, angular)
+
+    def _is_astray(self, step: Stride, detour: float) -> bool:
+        length = math.hypot(*step)
+        rest = _unexplained(step, [order.direction for order in self._orders])
+        off = math.hypot(*rest)
+        share = max(0.0, off - ASKEW * length - detour) / off if off else 0.0
+        kept = math.exp(-length / FORGOTTEN_AFTER)
+        self._astray = tuple(a * kept + b * share for a, b in zip(self._astray, rest, strict=True))
+        return math.hypot(*self._astray) > TOLERANCE
+
+
+def _unexplained(step: Stride, directions: list[Stride]) -> Stride:
+    """What is left of `step` after the nearest mix of `directions`, none taken backwards."""
+    rest, amounts = step, [0.0] * len(directions)
+    for _ in range(4):
+        for index, direction in reversed(list(enumerate(directions))):
+            change = max(-amounts[index], overlap(rest, direction))
+            amounts[index] += change
+            rest = tuple(a - b * change for a, b in zip(rest, direction, strict=True))
+        if math.hypot(*rest) < ASKEW * math.hypot(*step):
+            break
+    return rest
