@@ -1,6 +1,9 @@
 """From options, set-ups and parameter files to the nodes' parameters."""
 
 import importlib
+import json
+import os
+from pathlib import Path
 
 import pytest
 
@@ -44,11 +47,57 @@ def test_the_page_never_holds_up_the_source(graph, profile):
     assert nodes["source"]["wait_for"] == ["recognizer", "arbiter", "controller"]
 
 
-def test_the_default_mapping_follows_the_imu(graph, profile):
+def test_the_arbiter_chooses_the_mapping_and_is_told_of_the_imu(graph, profile):
     run = ("run", "--source", "synthetic", "--profile", profile)
-    assert graph(*run)["arbiter"]["mapping"].endswith("myo_imu.yaml")
+    assert graph(*run)["arbiter"] == {"forearm.expected": True}
     without = graph(*run, "--set", "source.synthetic.imu=false")
-    assert without["arbiter"]["mapping"].endswith("modes.yaml")
+    assert without["arbiter"] == {"forearm.expected": False}
+
+
+def test_a_wearer_brings_their_newest_profile_and_their_record(graph, profile, tmp_path):
+    (folder := tmp_path / "profiles" / "Ann").mkdir(parents=True)
+    run = ("run", "--source", "synthetic", "--wearer", "ann", "--profile-folder", folder.parent)
+    with pytest.raises(UserError, match="calibrate"):
+        graph(*run)
+    assert "profile" not in graph(*run, "--console", 0)["recognizer"]
+    for age, name in enumerate(["broken", "refit", "first"]):
+        path = folder / f"{name}.profile"
+        path.write_bytes(b"cut short" if name == "broken" else profile.read_bytes())
+        os.utime(path, (1000 - age, 1000 - age))
+    assert "calibrator" not in graph(*run)
+    (folder / "wearer.yaml").write_text("hands_free: true\nside: left\nmapping: own\n")
+    (folder / "mapping.yaml").write_text("gestures: {hand_close: close}")
+    nodes = graph(*run, "--record", tmp_path / "bag")
+    assert nodes["recognizer"]["profile"] == str(folder / "refit.profile")
+    assert nodes["arbiter"].keys() == {"wearer", "profile_folder", "forearm.expected"}
+    assert nodes["calibrator"]["profile_folder"] == str(folder.parent)
+    kept = {Path(name).name for name in nodes["recorder"]["attachments"]}
+    assert kept == {"refit.profile", "wearer.yaml", "mapping.yaml"}
+    assert "calibrator" not in graph(*run, "--no-hands-free")
+
+
+def test_the_demos_day_is_hands_free_and_has_a_mouth_only_in_simulation(graph):
+    nodes = graph("demo", "--day", "--headless")
+    assert (nodes["arbiter"]["wearer"], nodes["arbiter"]["hands_free"]) == ("Visitor", True)
+    assert len(set(nodes["source"]["synthetic.labels"]) - {"rest"}) == 3
+    assert (nodes["controller"]["auto_enable"], "calibrator" in nodes) == ("never", True)
+    assert len(nodes["controller"]["drinking.mouth"]) == 3
+    real = ("--arm", "topic", "--robot", "moveit_servo", "--allow-simulated-input")
+    assert "drinking.mouth" not in graph("demo", "--day", "--headless", *real)["controller"]
+
+
+def test_options_outrank_a_dump_of_another_run(graph, profile, tmp_path):
+    dumped = {
+        "controller": {"arm": "kortex"},
+        "recognizer": {"profile": ""},
+        "source": {"source": "myo", "wait_for": ["arbiter", "recorder"]},
+    }
+    content = {f"/{node}": {"ros__parameters": values} for node, values in dumped.items()}
+    (dump := tmp_path / "dump.yaml").write_text(json.dumps(content))
+    options = ("--source", "synthetic", "--profile", profile, "--arm", "sim")
+    nodes = graph("run", *options, "--params-file", dump)
+    assert (nodes["controller"]["arm"], nodes["recognizer"]["profile"]) == ("sim", str(profile))
+    assert (nodes["source"]["source"], nodes["source"]["wait_for"]) == ("synthetic", ["arbiter"])
 
 
 def test_a_recording_without_imu_plays_a_forearm_mappings_gestures(graph, profile, tmp_path):
@@ -64,7 +113,7 @@ def test_a_sensor_without_imu_needs_another_for_a_forearm_mapping(graph):
     with pytest.raises(UserError, match="no IMU"):
         graph(*run, "--mapping", "myo_imu")
     nodes = graph(*run, "--set", "arbiter.forearm.imu=external")
-    assert nodes["arbiter"]["mapping"].endswith("myo_imu.yaml")
+    assert nodes["arbiter"]["forearm.expected"]
 
 
 def test_each_way_to_give_a_value_outranks_the_one_before(graph, profile, tmp_path):

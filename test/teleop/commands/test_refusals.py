@@ -33,6 +33,12 @@ RUN = "run --source synthetic --profile synthetic.profile"
     [
         ("rnu", "Did you mean 'run'?"),
         ("run", "--source"),
+        ("run --sorce myo", "Did you mean '--source'?"),
+        ("run --source synthetic --wearer Ann", "emg-teleop calibrate"),
+        ("control recentr", "Did you mean 'recentre'?"),
+        ("control go", "name the place"),
+        ("control stop now", "takes nothing"),
+        ("control set fast", "NAME=VALUE"),
         ("run --source synthetic", "needs a profile"),
         ("run --source synthetic --profile absent.profile", "absent.profile"),
         ("run --source synthetic --profile ring.csv", "ring.csv"),

@@ -29,7 +29,7 @@ class GraphOptions:
     arm: str = ""
     """Empty for no controller."""
     mapping: str = ""
-    """Empty picks `myo_imu` for a source with an IMU, and `modes` for any other."""
+    """Empty takes the wearer's, or the one that suits the profile and the sensor."""
     bag: str = ""
     overwrite: bool = False
     namespace: str = ""
@@ -106,10 +106,11 @@ def describe(options: GraphOptions) -> Graph:
         if present := [name for name in awaited if name in names or name not in NODES]:
             values["source"]["wait_for"] = present
     settings = {name: _settings(name, values[name]) for name in names}
-    for name, found in preflight.check(settings).items():
-        values[name] = values[name] | found
+    found = preflight.check(settings)
+    steering_files = found.get("recorder", {}).pop("attachments", ())
+    values = {name: values[name] | found.get(name, {}) for name in names}
     if "recorder" in names:
-        used = (options.setup_file, options.profile, values.get("arbiter", {}).get("mapping"))
+        used = (options.setup_file, options.profile, *steering_files)
         values["recorder"].setdefault("attachments", [str(path) for path in used if path])
         values["recorder"]["graph_parameters"] = _parameter_file(
             {name: values[name] for name in names if name != "recorder"}, indent=None

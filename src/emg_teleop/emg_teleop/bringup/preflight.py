@@ -17,15 +17,17 @@ def check(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     found: dict[str, dict[str, Any]] = {}
     source = profile = None
     if "recognizer" in settings and settings["recognizer"].profile:
-        from emg_core.profile import load_profile
+        from emg_core.files.profile_folder import load_sound_profile
 
-        profile = load_profile(Path(settings["recognizer"].profile))
+        profile = load_sound_profile(Path(settings["recognizer"].profile))
     if "source" in settings:
         source = _check_source(settings["source"])
     if source and profile:
         _check_fit(source, settings["source"].source, profile, settings["recognizer"].profile)
     if "arbiter" in settings:
-        found["arbiter"] = _check_mapping(settings["arbiter"], source, profile)
+        found["arbiter"], used = _check_mapping(settings["arbiter"], source, profile)
+        if "recorder" in settings:
+            found["recorder"] = {"attachments": [str(path) for path in used if path.is_file()]}
     if "controller" in settings:
         _check_arm(settings["controller"], source)
     if "recorder" in settings:
@@ -33,7 +35,7 @@ def check(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     layout = str(profile.layout) if profile else source and source.layout
     for name in ("calibrator", "recorder"):
         if layout and name in settings and not settings[name].layout:
-            found[name] = {"layout": layout}
+            found.setdefault(name, {})["layout"] = layout
     return found
 
 
@@ -51,17 +53,29 @@ def _check_fit(source: "SourceInfo", name: str, profile: "Profile", path: str) -
 
 def _check_mapping(
     settings: Any, source: "SourceInfo | None", profile: "Profile | None"
-) -> dict[str, Any]:
-    from emg_arbitration.mapping_file import load_mapping
+) -> tuple[dict[str, Any], list[Path]]:
+    """Also the files that say how the wearer steers. The arbiter makes the same choice."""
+    from emg_arbitration.choosing import choose_mapping
+    from emg_arbitration.wearers.fitting import OWN, OWN_FILE, PLACES_FILE
+    from emg_core.files.profile_folder import ProfileFolder
+    from emg_core.files.wearer_record import load_record, record_path
 
     imu = settings.forearm.imu
-    has_imu = imu == "external" or (imu == "source" and source is not None and source.has_imu)
-    mapping = load_mapping(settings.mapping or ("myo_imu" if has_imu else "modes"))
-    if profile and (problem := mapping.mismatch(profile.labels)):
-        raise UserError(problem)
-    found = {"mapping": str(mapping.path)}
-    if not (mapping.forearm and source and imu == "source" and not has_imu):
-        return found
+    of_source = source.has_imu if source else settings.forearm.expected
+    has_imu = imu == "external" or (imu == "source" and of_source)
+    name, used = settings.mapping, []
+    if settings.wearer:
+        folder = ProfileFolder(settings.profile_folder).folder_of(settings.wearer)
+        used = [record_path(folder), folder / PLACES_FILE]
+        name = name or load_record(record_path(folder)).mapping or ""
+        name = str(folder / OWN_FILE) if name == OWN else name
+    mapping = choose_mapping(name, profile.labels if profile else (), has_imu)
+    used.append(mapping.path)
+    found: dict[str, Any] = {"forearm.expected": has_imu}
+    if settings.mapping not in ("", OWN) and mapping.path.is_file():
+        found["mapping"] = str(mapping.path)
+    if not (mapping.uses_imu and source and imu == "source" and not has_imu):
+        return found, used
     lack = f"the mapping {mapping.name} steers with the forearm, but this source has no IMU"
     if not source.simulated:
         raise UserError(
@@ -69,7 +83,7 @@ def _check_mapping(
             "publishes imu/data, give --set arbiter.forearm.imu=external."
         )
     logging.getLogger(__name__).warning("note: %s, so only its gestures act.", lack)
-    return found | {"forearm.imu": "none"}
+    return found | {"forearm.imu": "none"}, used
 
 
 def _check_arm(settings: Any, source: "SourceInfo | None") -> None:

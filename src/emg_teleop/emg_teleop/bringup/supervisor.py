@@ -18,7 +18,7 @@ from emg_teleop.bringup.graph import Graph
 
 # The arm stops first, and the recorder goes last so that the stop is in the bag.
 FIRST, LAST = "controller", "recorder"
-GRACE_SECONDS = {FIRST: 5.0, LAST: 20.0}
+GRACE_SECONDS = {FIRST: 5.0, "source": 5.0, LAST: 20.0}  # a band takes 3 s to let go
 DEFAULT_GRACE_SECONDS = 3.0
 
 

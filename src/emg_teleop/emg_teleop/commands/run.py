@@ -1,9 +1,12 @@
 """`run`: teleoperation."""
 
 import argparse
+import dataclasses
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from emg_core.errors import UserError
 from emg_teleop.commands.shared.graph_options import (
     add_session_arguments,
     add_source_arguments,
@@ -11,15 +14,27 @@ from emg_teleop.commands.shared.graph_options import (
 )
 
 if TYPE_CHECKING:
-    from emg_teleop.bringup.graph import Graph, Parameters
+    from emg_teleop.bringup.graph import Graph, GraphOptions, Parameters
+
+DEFAULT_PROFILE_FOLDER = "profiles"
 
 
 def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = None) -> None:
     add_source_arguments(parser, default_source)
     wearer = parser.add_argument_group("wearer")
+    wearer.add_argument(
+        "--wearer", metavar="NAME", help="take their newest sound profile, settings and places"
+    )
     wearer.add_argument("--profile", type=Path, help="from train or calibrate")
     wearer.add_argument(
-        "--mapping", default="", help="name or YAML file (default: myo_imu with an IMU, else modes)"
+        "--mapping",
+        default="",
+        help="name, YAML file, or made (default: one that suits the profile)",
+    )
+    wearer.add_argument(
+        "--hands-free",
+        action=argparse.BooleanOptionalAction,
+        help="let the wearer enable, stop and refit by gestures; remembered for a --wearer",
     )
     wearer.add_argument("--side", choices=("right", "left"), help="the arm that wears the sensor")
     wearer.add_argument(
@@ -30,6 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = 
     arm.add_argument("--arm-host", help="a Kortex arm's address")
     arm.add_argument("--arm-port", type=int, help="its TCP port")
     arm.add_argument("--robot", help="for --arm topic: name or YAML file of the robot's topics")
+    arm.add_argument(
+        "--mouth",
+        type=float,
+        nargs=3,
+        metavar=("X", "Y", "Z"),
+        help="for drinking: where the lips are, in metres from the arm's base",
+    )
     arm.add_argument(
         "--allow-simulated-input",
         action="store_true",
@@ -60,11 +82,12 @@ def graph_for(
 ) -> "Graph":
     from emg_core.profile import load_profile
     from emg_teleop.bringup.graph import describe
+    from emg_teleop.bringup.parameter_sources import merged
 
+    defaults = merged(defaults or {}, _take_wearer(args))
     profile = load_profile(args.profile) if args.profile else None
-    defaults = dict(defaults or {})
     if profile and args.source == "synthetic":
-        defaults["source"] = {
+        defaults["source"] = defaults.get("source", {}) | {
             "layout": str(profile.layout),
             "rate": profile.rate,
             "synthetic.labels": list(profile.labels),
@@ -80,7 +103,42 @@ def graph_for(
         console=args.console,
         nodes=args.nodes,
     )
-    return describe(options)
+    return describe(_with_refits(options))
+
+
+def _take_wearer(args: argparse.Namespace) -> "Parameters":
+    """Fills in the profile, and has all the nodes keep to that wearer's folder."""
+    from emg_core.files.profile_folder import ProfileFolder, wearer_name
+
+    if args.wearer is None:
+        return {}
+    name = wearer_name(args.wearer)
+    folder = ProfileFolder(args.profile_folder or DEFAULT_PROFILE_FOLDER)
+    args.profile_folder = folder.root
+    recognizes = "recognizer" in args.nodes if args.nodes else True
+    if recognizes and not args.profile:
+        try:
+            args.profile = folder.newest_sound(name)
+        except UserError as error:
+            if args.console is None:
+                raise
+            logging.getLogger(__name__).warning("note: %s\nOr calibrate on the page.", error)
+    return {"arbiter": {"wearer": name}}
+
+
+def _with_refits(options: "GraphOptions") -> "GraphOptions":
+    """A hands-free wearer asks for refits, which need the calibrator, and it their side."""
+    from emg_core.files.profile_folder import ProfileFolder
+    from emg_core.files.wearer_record import load_record, record_path
+
+    personal = dict(options.parameters.get("arbiter", {}))
+    if name := personal.get("wearer"):
+        folder = ProfileFolder(personal.get("profile_folder", DEFAULT_PROFILE_FOLDER))
+        personal = load_record(record_path(folder.folder_of(name))).values() | personal
+    return dataclasses.replace(
+        options,
+        calibrator=bool(personal.get("hands_free") and options.profile),
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -109,7 +109,8 @@ class Session:
                 cause = f"signal {signal.Signals(-code).name}" if code < 0 else f"exit code {code}"
                 terminal.say(f"error: the {name} ended with {cause}.")
         self._ended = ended
-        if observer.arm and observer.arm.unguarded != self._unguarded:
+        enabled = observer.state and observer.state.enabled
+        if enabled and observer.arm and observer.arm.unguarded != self._unguarded:
             self._unguarded = observer.arm.unguarded
             terminal.say(f"note: {self._unguarded or 'every link of the arm is guarded'}")
         if not self._is_ready:

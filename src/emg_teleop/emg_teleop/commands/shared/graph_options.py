@@ -20,14 +20,17 @@ SHORTCUTS = {
     "layout": ("source", "layout"),
     "rate": ("source", "rate"),
     "side": ("arbiter", "side"),
+    "hands_free": ("arbiter", "hands_free"),
     "band": ("arbiter", "forearm.band"),
     "arm": ("controller", "arm"),
     "arm_host": ("controller", "host"),
     "arm_port": ("controller", "port"),
     "robot": ("controller", "robot"),
+    "mouth": ("controller", "drinking.mouth"),
     "allow_simulated_input": ("controller", "allow_simulated_input"),
     "console_address": ("console", "address"),
 }
+WITH_PROFILES = ("arbiter", "calibrator", "console")
 FOR_EVERY_NODE = ("frame_prefix", "use_sim_time")
 
 
@@ -83,11 +86,12 @@ def add_source_arguments(parser: argparse.ArgumentParser, default: str | None = 
         required=default is None,
         default=default,
         help="replay:PATH, synthetic, myo, myo-dongle, quattrocento, sessantaquattro, "
-        "sessantaquattro+, muovi, muovi+, otbiolab, otbiolab-light, or none",
+        "sessantaquattro+, muovi, muovi+, otbiolab, otbiolab-light, syncstation, trigno, mindrove, "
+        "brainflow:BOARD, lsl[:NAME], serial:PORT, topic:NAME, or none",
     )
     group.add_argument("--host", help="a network sensor's address, or the one to listen on")
     group.add_argument("--port", type=int, help="its TCP port")
-    group.add_argument("--address", help="a Myo's Bluetooth address")
+    group.add_argument("--address", help="a Myo's Bluetooth address, or a serial port")
     add_recording_arguments(parser)
     if "--layout" not in parser._option_string_actions:
         group.add_argument("--layout", help="ring:8, grid:8x8, cylinder:16x4 or free")
@@ -121,15 +125,16 @@ def graph_options(
         if (value := getattr(args, name, None)) is not None:
             tables.append({node: {name: value} for node in NODES})
     if folder := getattr(args, "profile_folder", None):
-        tables += ({node: {"profile_folder": str(folder)}} for node in ("calibrator", "console"))
+        tables += ({node: {"profile_folder": str(folder)}} for node in WITH_PROFILES)
     if hasattr(args, "source"):
         fields.setdefault("source", args.source)
         if args.source.startswith("replay:"):
             tables.append({"source": {"read_options": read_options(args, fallback_rate).to_json()}})
         elif getattr(args, "channels", None):
             raise UserError(
-                "--channels picks from a recording. For an amplifier, give "
-                "--set source.ot.first_channel=N --set source.ot.channels=COUNT."
+                "--channels picks from a recording. For a live source, give --set "
+                "source.columns=1,2,5; for an OT amplifier, --set source.ot.first_channel=N "
+                "--set source.ot.channels=COUNT."
             )
     tables.append(chosen_parameters(GraphOptions(**fields)))
     tables += map(parameter_sources.from_assignment, args.set)
