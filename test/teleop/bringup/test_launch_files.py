@@ -1,7 +1,5 @@
 """The launch files, started by the real `ros2 launch` from a colcon install."""
 
-import importlib.util
-import shutil
 import signal
 import subprocess
 
@@ -11,12 +9,10 @@ from emg_core.recordings.bags.bag import read_messages
 from emg_core.recordings.bags.writer import write_bag
 from emg_drivers.synthetic import training_recording
 from emg_ros import topics
+from support.launching import NEEDS_LAUNCH
 from support.runs import PATIENT, synthetic_profile
 
-pytestmark = pytest.mark.skipif(
-    not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")),
-    reason="needs a ROS 2 install with launch_ros, and this workspace built by colcon",
-)
+pytestmark = NEEDS_LAUNCH
 
 
 def launch(name, **arguments):
