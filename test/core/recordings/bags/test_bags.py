@@ -2,6 +2,7 @@ import errno
 import os
 import shutil
 import sqlite3
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from emg_core.recording import Segment
 from emg_core.recordings import ReadOptions, open_recording
 from emg_core.recordings.bags import definitions
 from emg_core.recordings.bags.bag import Bag, read_messages
+from emg_core.recordings.bags.bag_writer import BagWriter
 from emg_core.recordings.bags.definitions import EMG_BLOCK
 from emg_core.recordings.bags.writer import RecordingWriter, write_bag
 from support.bags import (
@@ -303,3 +305,20 @@ def test_only_a_bag_is_ever_overwritten_and_only_when_told(bag):
             RecordingWriter(path, rate=200, channels=4, overwrite=True)
     assert (bag / "thesis.tex").read_text() == "years"
     assert open_recording(bag).length == 400
+
+
+@pytest.mark.parametrize(("frame", "has_imu"), [(b"replay", True), (b"chair0", False)])
+def test_remapped_topics_are_found_by_type_but_a_chairs_imu_is_not(bag, tmp_path, frame, has_imu):
+    names = {"/emg/raw": "/myo/emg", "/imu/data": "/other/imu", "/cue": "/cue"}
+    with BagWriter(tmp_path / "remapped") as writer:
+        for topic, logged, published, data in Bag(bag).messages():
+            data = data.replace(b"replay", frame) if topic.name == "/imu/data" else data
+            writer.add_message(replace(topic, name=names[topic.name]), logged, published, data)
+    recording = open_recording(tmp_path / "remapped")
+    assert (recording.segments, recording.has_imu) == (SEGMENTS, has_imu)
+
+
+def test_a_bag_names_the_distribution_that_wrote_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_DISTRO", "kilted")
+    write_bag(small_recording(), tmp_path / "bag")
+    assert "ros_distro: kilted" in (tmp_path / "bag/metadata.yaml").read_text()

@@ -1,4 +1,7 @@
-"""Reads the messages of a rosbag2 bag: MCAP or SQLite, whole, split or compressed."""
+"""Reads the messages of a rosbag2 bag: MCAP or SQLite, whole, split or compressed.
+
+rosbags' reader is no faster, and cannot read a bag that is cut short or lacks a part.
+"""
 
 import os
 from collections.abc import Collection, Iterator

@@ -1,5 +1,6 @@
 """What a rosbag2 folder says about itself, in the layout of ROS 2 Jazzy (version 9)."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -100,7 +101,7 @@ def describe_bag(
         "relative_file_paths": [file_name],
         "files": [{"path": file_name, **extent()}],
         "custom_data": dict(custom_data),
-        "ros_distro": "jazzy",
+        "ros_distro": os.environ.get("ROS_DISTRO") or "jazzy",  # the wheels set none
     }
 
 

@@ -1,8 +1,9 @@
-"""A bag as a recording: one EMG topic, with the cues and IMU of its namespace."""
+"""A bag as a recording: one EMG topic, with the cues and the IMU that belong to it."""
 
 import math
 from array import array
-from collections.abc import Iterator
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ _COMPANIONS = {
     definitions.CUE: CUE_TOPIC,
     definitions.PROFILE_INFO: "recognizer/profile",
 }
+_EARLY_MESSAGES = 500
+"""Of each topic, those that are kept for an EMG topic that has not begun."""
 _CLOCKS_DISAGREE = 1.0
 """Seconds between what stamps and times of arrival say, beyond which stamps are not used."""
 _IMU_VALUES = 11
@@ -43,9 +46,13 @@ def read_bag(path: Path, options: ReadOptions) -> Recording:
     rate, channels, unit = scan.kind
     check_rate(rate, str(path))
     check_channels(channels, str(path))
-    layout = layouts.get(scan.namespace, {}).get(channels) or bag.custom_data.get(LAYOUT_KEY, "")
+    alone = len(scans) == 1
+    profiles = layouts.get(scan.own(definitions.PROFILE_INFO, layouts, is_only_sensor=alone), {})
+    layout = profiles.get(channels) or bag.custom_data.get(LAYOUT_KEY, "")
+    cues = scan.cues[scan.own(definitions.CUE, scan.cues, is_only_sensor=alone)]
+    motion = scan.motions[scan.own_imu(is_only_sensor=alone)]
     # The sort is stable, so of two cues for one sample the later holds: that withdraws a take.
-    starts = sorted(scan.starts, key=lambda segment: segment.start)
+    starts = sorted(cues, key=lambda segment: segment.start)
     return LazyRecording(
         name=str(path),
         rate=options.stated_rate(path, rate),
@@ -54,9 +61,9 @@ def read_bag(path: Path, options: ReadOptions) -> Recording:
         unit=unit,
         layout=str(layout),
         segments=close_segments(starts, scan.timeline.length),
-        has_imu=bool(scan.motion),
+        has_imu=bool(motion),
         read_blocks=lambda: _blocks(bag, topic),
-        read_imu=lambda: _imu_samples(scan.motion),
+        read_imu=lambda: _imu_samples(motion),
     )
 
 
@@ -87,11 +94,30 @@ class _Scan:
         self.timeline = _Timeline()
         self.kind = (0.0, 0, "")
         self.problem = ""
-        self.starts: list[Segment] = []
-        self.motion = array("d")
+        self.cues: defaultdict[str, list[Segment]] = defaultdict(list)
+        self.motions: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
+        """Both by topic."""
+        self.waiting: list[tuple[StoredMessage, Any]] = []
+        """Cues and IMU messages are placed by the block that follows them."""
+        self._frame = ""
+        self._same_frame: set[str] = set()
         self._stale_cues_from = math.inf
         self._anchor = (0.0, 0.0, 0.0)
         """The newest block's time in the recording, its stamp, and when it arrived."""
+
+    def own(self, type_name: str, topics: Collection[str], *, is_only_sensor: bool) -> str:
+        """The topic of the usual name, or else the only one, as a remapping leaves it."""
+        usual = self.namespace + _COMPANIONS[type_name]
+        return next(iter(topics)) if is_only_sensor and len(topics) == 1 else usual
+
+    def own_imu(self, *, is_only_sensor: bool) -> str:
+        """A chair or a robot may have an IMU too. The sensor's has the frame of its EMG."""
+        usual = self.namespace + IMU_TOPIC
+        if usual in self.motions:
+            return usual
+        near = [topic for topic in self._same_frame if topic.startswith(self.namespace)]
+        found = near or list(self._same_frame)
+        return found[0] if is_only_sensor and len(found) == 1 else usual
 
     def add_block(self, block: Any, arrival: float) -> None:
         kind = (block.rate, block.channels, block.unit)
@@ -108,71 +134,72 @@ class _Scan:
         if self.timeline.restarts > restarts:
             self._stale_cues_from = (expected + block.first_index) / 2
             # Cues that ran ahead of the old source never came to pass.
-            self.starts = [start for start in self.starts if start.start < index]
-            self.starts.append(Segment(index - 1, 0, ""))
+            for starts in self.cues.values():
+                starts[:] = [*(s for s in starts if s.start < index), Segment(index - 1, 0, "")]
         self._anchor = (index / block.rate, _seconds(block.header.stamp), arrival)
+        self._frame = block.header.frame_id
 
-    def add_cue(self, cue: Any) -> None:
+    def place_waiting(self) -> None:
+        for stored, message in self.waiting:
+            if stored.topic.type_name == definitions.CUE:
+                self._add_cue(stored.topic.name, message)
+            else:
+                self._add_imu(stored.topic.name, message, stored.log_time * 1e-9)
+        self.waiting.clear()
+
+    def _add_cue(self, topic: str, cue: Any) -> None:
         if cue.first_index < self._stale_cues_from:
             start = cue.first_index + self.timeline.offset
-            self.starts.append(Segment(start, 0, cue.label, cue.repetition, cue.level))
+            self.cues[topic].append(Segment(start, 0, cue.label, cue.repetition, cue.level))
 
-    def add_imu(self, imu: Any, arrival: float) -> None:
+    def _add_imu(self, topic: str, imu: Any, arrival: float) -> None:
+        motion = self.motions[topic]
+        if self._frame and imu.header.frame_id == self._frame:
+            self._same_frame.add(topic)
         anchor, block_stamp, block_arrival = self._anchor
         later = _seconds(imu.header.stamp) - block_stamp
         if abs(later - (arrival - block_arrival)) > _CLOCKS_DISAGREE:
             later = arrival - block_arrival
         if anchor + later < -1e-3 or imu.orientation_covariance[0] == -1:
             return
-        time = max(anchor + later, self.motion[-_IMU_VALUES] if self.motion else 0.0)
+        time = max(anchor + later, motion[-_IMU_VALUES] if motion else 0.0)
         turn = imu.orientation
-        self.motion.extend((time, turn.x, turn.y, turn.z, turn.w))
+        motion.extend((time, turn.x, turn.y, turn.z, turn.w))
         for vector, covariance in (
             (imu.angular_velocity, imu.angular_velocity_covariance),
             (imu.linear_acceleration, imu.linear_acceleration_covariance),
         ):
-            self.motion.extend(
-                [math.nan] * 3 if covariance[0] == -1 else (vector.x, vector.y, vector.z)
-            )
+            motion.extend([math.nan] * 3 if covariance[0] == -1 else (vector.x, vector.y, vector.z))
 
 
 def _scan_bag(bag: Bag, options: ReadOptions) -> tuple[dict[str, _Scan], dict[str, dict[int, str]]]:
-    """A scan of each EMG topic, and each namespace's layout for each number of channels."""
+    """A scan of each EMG topic, and each profile topic's layout for each number of channels."""
     scans: dict[str, _Scan] = {}
     layouts: dict[str, dict[int, str]] = {}
-    # Cues and IMU messages are placed by the block that follows them, which may be the first.
-    waiting: dict[str, list[tuple[str, Any, float]]] = {}
+    early: dict[str, deque[tuple[StoredMessage, Any]]] = {}
     seen = set()
 
     def wanted(topic: BagTopic) -> bool:
         seen.add(topic.name)
-        ending = _COMPANIONS.get(topic.type_name)
-        return topic.name.endswith(f"/{ending}") if ending else _is_emg(topic)
-
-    def place_waiting(scan: _Scan) -> None:
-        for type_name, message, arrival in waiting.pop(scan.namespace, ()):
-            if type_name == definitions.CUE:
-                scan.add_cue(message)
-            else:
-                scan.add_imu(message, arrival)
+        return topic.type_name in _COMPANIONS or _is_emg(topic)
 
     try:
         for stored, message in _decoded(bag, bag.messages(wanted, options.progress)):
-            name, type_name = stored.topic.name, stored.topic.type_name
+            name = stored.topic.name
             if _is_emg(stored.topic):
-                scan = scans.get(name) or scans.setdefault(name, _Scan(name))
-                scan.add_block(message, stored.log_time * 1e-9)
-                place_waiting(scan)
-                continue
-            namespace = name.removesuffix(_COMPANIONS[type_name])
-            if type_name != definitions.PROFILE_INFO:
-                waiting.setdefault(namespace, []).append(
-                    (type_name, message, stored.log_time * 1e-9)
-                )
+                if name not in scans:
+                    scans[name] = _Scan(name)
+                    scans[name].waiting = [each for held in early.values() for each in held]
+                scans[name].add_block(message, stored.log_time * 1e-9)
+                scans[name].place_waiting()
+            elif stored.topic.type_name != definitions.PROFILE_INFO:
+                early.setdefault(name, deque(maxlen=_EARLY_MESSAGES)).append((stored, message))
+                for scan in scans.values():
+                    scan.waiting.append((stored, message))
             elif message.layout:
-                layouts.setdefault(namespace, {})[message.channels] = message.layout
+                layouts.setdefault(name, {})[message.channels] = message.layout
         for scan in scans.values():
-            place_waiting(scan)
+            scan.place_waiting()
     except AttributeError as error:
         raise UserError(
             f"{bag.path}: its messages lack the field '{error.name}', so a newer release or "

@@ -1,4 +1,8 @@
-"""Writes a rosbag2 folder that is a valid bag at every moment, whatever stops the writer."""
+"""Writes a rosbag2 folder that is a valid bag at every moment, whatever stops the writer.
+
+rosbags' writer ends the file and writes metadata.yaml only when it is closed. Killed before that,
+it leaves a bag that its own reader refuses.
+"""
 
 import contextlib
 import os

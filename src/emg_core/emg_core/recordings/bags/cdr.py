@@ -1,4 +1,8 @@
-"""Encodes and decodes ROS 2 messages (plain CDR) from their definitions alone."""
+"""Encodes and decodes ROS 2 messages (plain CDR) from their definitions alone.
+
+rosbags does this too, and no faster. It would add 12 MB to every install, and 0.2 s to each command
+that opens a bag. The tests use it as the independent judge of this code.
+"""
 
 import struct
 from collections.abc import Callable, Mapping

@@ -1,4 +1,7 @@
-"""ROS message definitions in the form that bags store, and those that are needed without ROS."""
+"""ROS message definitions in the form that bags store, and those that are needed without ROS.
+
+rosbags is not used, for the reasons given in `cdr`.
+"""
 
 import re
 from collections.abc import Callable

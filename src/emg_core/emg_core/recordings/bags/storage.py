@@ -1,4 +1,8 @@
-"""Reads the files inside a bag, MCAP or SQLite, from start to end without needing an index."""
+"""Reads the files inside a bag, MCAP or SQLite, from start to end without needing an index.
+
+The mcap library parses the records. rosbags' reader refuses a file that is cut short, so it could
+not salvage one.
+"""
 
 import contextlib
 import os
