@@ -123,6 +123,7 @@ def test_options_survive_a_trip_through_text():
         ("myo-lis-imu", "", 9, (200, 8, "count", "ring:8"), 3),
         ("contraction-intensity", "S1", 154, (1000, 8, "", "ring:8"), 7),
         ("flexemg", "001-Session1Train", 4, (1000, 64, "mV", "cylinder:16x4"), 5),
+        ("myo-readings", "10000-1/7.txt", 1, (200, 8, "count", "ring:8"), 2),
     ],
 )
 def test_each_public_set_loads_with_its_name(data, name, part, files, signal, gestures):
@@ -150,3 +151,37 @@ def test_opening_tells_how_far_it_has_come(tmp_path):
     assert (told[0], told[-1]) == (0, 1)
     assert any(0 < fraction < 0.5 for fraction in told)
     assert any(0.5 < fraction < 1 for fraction in told)
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "shape"),
+    [
+        (["Biceps", "Triceps"], {}, (20, 2)),
+        (["take3_ch1", "take3_ch2"], {}, (20, 2)),
+        (["Channel-FDI", "Channel-ADM"], {}, (20, 2)),
+        (["a", "b"], {"join": "channels"}, (20, 2)),
+        (["x/a", "x/b"], {"pattern": "{label}/{muscle}.csv"}, (20, 2)),
+        (["1/emg1", "1/emg2", "2/emg1", "2/emg2"], {}, (40, 2)),
+        (["Biceps", "Triceps"], {"join": "time"}, (40, 1)),
+        (["biceps_trial1", "biceps_trial2"], {}, (40, 1)),
+        (["emg_fist", "emg_rest"], {}, (40, 1)),
+        (["emg1", "emg2"], {"pattern": "emg{label}.csv"}, (40, 1)),
+    ],
+)
+def test_files_of_one_channel_are_muscles_or_takes(tmp_path, caplog, names, options, shape):
+    for seed, name in enumerate(names):
+        save(tmp_path / f"{name}.csv", seed, channels=1)
+    samples = samples_of(open_recording(tmp_path, ReadOptions(rate=200, **options)))
+    assert samples.shape == shape
+    assert options or "--join" in caplog.text
+
+
+def test_a_folders_other_signals_and_workbooks_are_passed_over_aloud(tmp_path, caplog):
+    save(tmp_path / "take.csv")
+    (tmp_path / "motion.csv").write_text("acc_x,acc_y\n" + "0.5,1.5\n" * 20)
+    (tmp_path / "people.xlsx").write_text("notes")
+    assert open_recording(tmp_path, ReadOptions(rate=200)).length == 20
+    assert "motion.csv holds no EMG" in caplog.text
+    assert "--pattern '*.xlsx'" in caplog.text
+    with pytest.raises(UserError, match="no column holds EMG"):
+        open_recording(tmp_path / "motion.csv", ReadOptions(rate=200))

@@ -16,6 +16,9 @@ class Dataset:
     layout: str = ""
     labels: Mapping[str, str] = field(default_factory=dict)
     levels: Mapping[str, str] = field(default_factory=dict)
+    columns: tuple[str, ...] = ()
+    arrays: Mapping[str, str] = field(default_factory=dict)
+    """The array that holds the label or the repetition, in lower case."""
 
 
 def _numbered(first: int, names: str) -> dict[str, str]:
@@ -53,5 +56,23 @@ DATASETS = {
             "pronation supination hand_close",
         ),
     ),
+    "myo-readings": Dataset(
+        "{subject}-{sitting}/{file}.txt",
+        MYO_RATE,
+        MYO_UNIT,
+        MYO_LAYOUT,
+        _numbered(
+            0,
+            "rest wrist_flexion wrist_extension radial_deviation ulnar_deviation "
+            "pronation supination hand_close",
+        ),
+        columns=(*["emg"] * 8, "label"),
+    ),
     "otb-mat": Dataset("*.mat"),
+    "unibo-inail": Dataset(
+        "user_{subject}_day_{day}_posture_{posture}.mat",
+        rate=500.0,
+        labels={"1": "rest"},
+        arrays={"label": "relabel"},
+    ),
 }

@@ -10,7 +10,14 @@ from pathlib import Path
 from emg_core.errors import UserError, unknown_name
 from emg_core.recording import REST, Recording, Segment
 from emg_core.recordings.datasets import DATASETS, Dataset
-from emg_core.recordings.labels import clean_label, clean_level, clean_repetition
+from emg_core.recordings.labels import (
+    clean_label,
+    clean_level,
+    clean_repetition,
+    count_repetitions,
+    needless_zeros,
+    written_label,
+)
 from emg_core.recordings.options import ReadOptions, note
 from emg_core.recordings.outputs import BAG_FILE
 
@@ -22,9 +29,10 @@ LIBEMG_PATTERNS = (
 _FIELD_ALIASES = {"rep": "repetition", "class": "label", "gesture": "label"}
 _COMPANION_FILE = re.compile(
     r"(accelerometer|gyro|orientation|orientationEuler)-\d+\.csv|C_\d+_R_\d+_(imu|ppg)\.csv"
-    r"|(readme|info|notes|licen[sc]e)\.txt|(metadata|collection_details)\.json|arraymap\.mat",
+    r"|(readme|info|notes|licen[sc]e|sha256sums)\.txt|info\.csv|(metadata|collection_details)\.json|arraymap\.mat",
     re.IGNORECASE,
 )
+_YIELDING = (".xlsx", ".xlsm", ".c3d", ".h5", ".hdf5", ".hdf", ".xdf", ".xdfz", ".emt")
 
 Fields = Mapping[str, str]
 
@@ -40,6 +48,7 @@ def find_files(
             raise UserError(f"{path}: no such file or folder.")
         if path.name == "metadata.yaml":
             path = path.parent
+        path = _wfdb_header(path) or path
         if not path.is_dir() and not path.is_file():
             raise UserError(f"{path}: a pipe or device cannot be read twice. Save it to a file.")
         candidates = list(_walk(path)) if path.is_dir() else [path]
@@ -54,6 +63,7 @@ def find_files(
         else:
             if path.is_dir():
                 candidates = [file for file in candidates if _is_recording(file, suffixes)]
+                candidates = _without_other_formats(path, candidates)
             if not candidates:
                 raise UserError(
                     f"{path}: no recordings in this folder. Looked for bags and for "
@@ -62,6 +72,9 @@ def find_files(
             named = [(file, _libemg_fields(file)) for file in candidates]
             _suggest_dataset(candidates[0])
         found += named
+    # A shell's * gives both the header and the samples of a WFDB record.
+    headers = {file: n for n, (file, _) in enumerate(found) if file.suffix == ".hea"}
+    found = [entry for n, entry in enumerate(found) if headers.get(entry[0], n) == n]
     return _selected(found, options.select)
 
 
@@ -74,6 +87,11 @@ def label_by_name(recording: Recording, path: Path, fields: Fields, options: Rea
         if label not in map(clean_label, options.labels):
             label = dataset.labels.get(label) or _libemg_label(path) or label
         segments = [Segment(0, recording.length, label)]
+    elif dataset.labels and "{label}" not in dataset.pattern:
+        named = {n: name for n, name in dataset.labels.items() if n not in options.labels}
+        segments = count_repetitions(
+            [s._replace(label=named.get(s.label, s.label)) for s in segments]
+        )
     if "repetition" in fields:
         repetition = clean_repetition(fields["repetition"], str(path))
         segments = [segment._replace(repetition=repetition) for segment in segments]
@@ -81,8 +99,12 @@ def label_by_name(recording: Recording, path: Path, fields: Fields, options: Rea
         level = fields["level"]
         level = dataset.levels.get(level.lower(), "") if dataset.levels else level
         segments = [segment._replace(level=clean_level(level, str(path))) for segment in segments]
-    names = {clean_label(old): clean_label(new) for old, new in options.labels.items()}
-    renamed = (s._replace(label=names.get(clean_label(s.label), s.label)) for s in segments)
+    names = {written_label(old): clean_label(new) for old, new in options.labels.items()}
+    # 1 also stands for 01, and 01 for 1, unless the file has both.
+    plain = needless_zeros({segment.label for segment in segments})
+    numbered = {clean_label(old): new for old, new in names.items()}
+    names = {label: numbered[n] for label, n in plain.items() if n in numbered} | names
+    renamed = (s._replace(label=names.get(written_label(s.label), s.label)) for s in segments)
     recording.segments = [segment for segment in renamed if segment.label]
 
 
@@ -121,7 +143,23 @@ def _is_bag(folder: Path, names: Sequence[str]) -> bool:
 
 def _is_recording(path: Path, suffixes: Collection[str]) -> bool:
     known = path.suffix.lower() in suffixes and not _COMPANION_FILE.fullmatch(path.name)
-    return known or path.is_dir()
+    return (known and not _wfdb_header(path)) or path.is_dir()
+
+
+def _wfdb_header(path: Path) -> Path | None:
+    """Of a file that holds the samples of a WFDB record."""
+    header = path.with_suffix(".hea") if path.suffix in (".dat", ".mat") else None
+    return header if header and header.is_file() else None
+
+
+def _without_other_formats(folder: Path, files: list[Path]) -> list[Path]:
+    """Beside tables or bags, a workbook holds notes, and a C3D file what they were made from."""
+    others = [file for file in files if file.suffix.lower() in _YIELDING]
+    if not 0 < len(others) < len(files):
+        return files
+    suffix = others[0].suffix
+    note(folder, f"its {suffix} files are passed over. To read those, give --pattern '*{suffix}'.")
+    return [file for file in files if file.suffix.lower() not in _YIELDING]
 
 
 @lru_cache(maxsize=16)
@@ -158,6 +196,7 @@ def _suggest_dataset(path: Path) -> None:
         if (
             dataset.labels
             and dataset.pattern not in LIBEMG_PATTERNS
+            and not dataset.columns  # any folder with a hyphen fits that set's pattern
             and _match(dataset.pattern, path)
         ):
             note(path, f"it is named as in {name}. For that set's labels, give --dataset {name}.")

@@ -1,9 +1,10 @@
 """One spelling for each gesture, and segments from labels that are given sample by sample."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from emg_core.errors import UserError, unknown_name
@@ -20,6 +21,7 @@ USUAL_GESTURES = (
     "ulnar_deviation",
 )
 _RUN_TOGETHER = {name.replace("_", ""): name for name in USUAL_GESTURES}
+_PADDED = re.compile(r"0[0-9]+")
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 
 
@@ -37,10 +39,23 @@ def clean_label(text: str) -> str:
     return _RUN_TOGETHER.get(text, text)
 
 
-def clean_level(text: str, where: str) -> str:
+def written_label(text: str) -> str:
+    """As `clean_label`, but 01 stays 01 until it is known whether there is also a 1."""
+    return text.strip() if _PADDED.fullmatch(text.strip()) else clean_label(text)
+
+
+def needless_zeros(names: Iterable[str]) -> dict[str, str]:
+    """The plain number for each label such as 01, unless that would merge two labels."""
+    plain = {name: clean_label(name) for name in names if name.isdecimal()}
+    uses = Counter(plain.values())
+    return {name: number for name, number in plain.items() if uses[number] == 1}
+
+
+def clean_level(text: str, where: str, label: str = "") -> str:
+    """The level of `rest` may also name a movement that is to be ignored."""
     level = clean_label(text)
     level = {"max": "maximum", "mvc": "maximum"}.get(level, level)
-    if level and level not in LEVELS:
+    if level and level not in LEVELS and label != REST:
         raise UserError(
             f"{where}: {unknown_name('level', text.strip(), LEVELS)} Or leave it empty."
         )
@@ -84,3 +99,15 @@ def close_segments(starts: Sequence[Segment], length: int) -> list[Segment]:
         for segment, stop in zip(starts, stops, strict=False)
     )
     return [segment for segment in closed if segment.label and segment.start < segment.stop]
+
+
+def marked_segments(marks: Iterable[tuple[int, float, str]], length: int) -> list[Segment]:
+    """From a start, a stop and a text each. With an infinite stop, it holds until the next."""
+    ordered = sorted(marks, key=lambda mark: mark[0])
+    following = [*(start for start, _, _ in ordered[1:]), math.inf]
+    starts = []
+    for (start, stop, text), next_start in zip(ordered, following, strict=False):
+        starts.append(Segment(start, 0, written_label(text)))
+        if stop < next_start:
+            starts.append(Segment(int(stop), 0, ""))
+    return count_repetitions(close_segments(starts, length))

@@ -15,6 +15,7 @@ from emg_core.recordings.limits import check_rate
 SECONDS_PER_UNIT = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 UNITS = ("V", "mV", "uV", "count")
+JOINS = ("time", "channels")
 KINDS = ("raw", "envelope")
 
 Progress = Callable[[float], None]
@@ -47,6 +48,7 @@ class ReadOptions:
     progress: Progress = field(default=lambda _: None, compare=False, repr=False)
     """Told how far opening has come, which checks a file from end to end. Its last call has 1."""
     kind: str = ""
+    join: str = ""
 
     def __post_init__(self) -> None:
         if self.rate is not None:
@@ -55,6 +57,7 @@ class ReadOptions:
             ("data set", self.dataset, DATASETS),
             ("unit", self.unit, UNITS),
             ("kind of signal", self.kind, KINDS),
+            ("way to join", self.join, JOINS),
             ("time unit", self.time_unit, SECONDS_PER_UNIT),
             ("decimal mark", self.decimal, DECIMAL_MARKS),
         ):

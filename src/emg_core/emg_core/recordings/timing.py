@@ -1,7 +1,8 @@
 """Gets the sampling rate, and the gaps, from a column of times."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,8 @@ ARRIVAL_ERROR = 0.02
 """The same for times of arrival, among which lost packets cannot be seen."""
 SHORTEST_PAUSE = 0.25
 """Seconds. Among times of arrival, a shorter step may be a late packet rather than a gap."""
+LARGEST_PACKET = 128
+"""Rows. Longer runs between pauses are takes."""
 
 Times = NDArray[np.float64]
 
@@ -62,6 +65,44 @@ class _Pace:
     """Relative."""
     longest_step: float
     regular: bool
+
+
+def settle_timing(
+    path: Path, times: Times | None, time_unit: str, stated: Sequence[float], options: ReadOptions
+) -> Timing:
+    """From the times, the rates that the header states, and the options. They must agree."""
+    if not stated and times is None:
+        return Timing(options.rate_for(path, "it has no time column to give the sampling rate"))
+    if not stated and times is not None:
+        return find_timing(path, times, time_unit, options)
+    shown, pace = _shown_rates(times, options.time_unit or time_unit)
+    # Times of arrival fall behind the sensor's rate by the packets that were lost.
+    tolerance = 0.05 if pace and pace.regular else 0.25
+    fitting = [
+        rate
+        for rate in stated
+        if not shown or any(math.isclose(rate, each, rel_tol=tolerance) for each in shown)
+    ]
+    said = f"{path}: its header says {' and '.join(f'{rate:g}' for rate in stated)} Hz"
+    if len(fitting) == 1:
+        options = replace(options, rate=options.stated_rate(path, fitting[0]))
+    elif not options.rate:
+        timed = "" if fitting else f", but its times give {shown[0]:.6g} Hz"
+        raise UserError(f"{said}{timed}. Give the right one as --rate.")
+    if times is None or not shown:
+        return Timing(options.rate_for(path))
+    return find_timing(path, times, time_unit, options)
+
+
+def _shown_rates(times: Times | None, unit: str) -> tuple[list[float], _Pace | None]:
+    """The rates within the limits that the times may mean; none if they only count the rows."""
+    pace = _pace(times) if times is not None and np.isfinite(times).all() else None
+    if pace is None or (not unit and pace.regular and pace.period == 1):
+        return [], pace
+    rates = [
+        1 / (pace.period * SECONDS_PER_UNIT[each]) for each in ([unit] if unit else GUESSED_UNITS)
+    ]
+    return [rate for rate in rates if unit or 0.9 * MIN_RATE <= rate <= MAX_RATE], pace
 
 
 def find_timing(path: Path, times: Times, stated_unit: str, options: ReadOptions) -> Timing:
@@ -125,12 +166,18 @@ def _pace(times: Times) -> _Pace | None:
     # 800 Hz in whole milliseconds steps by 1, 1, 1, 2, and has lost nothing.
     doubles = np.count_nonzero(np.abs(steps - 2 * typical) <= 0.3 * typical)
     rounded = doubles > 2 + len(steps) / 200 and typical < 1.5 * _resolution(times)
-    if usual.mean() > 0.6 and (usual | restarts | (steps > 1.7 * typical)).all() and not rounded:
+    # Samples that arrive in packets are microseconds apart, and the time passes between packets.
+    between = steps[steps > 5 * typical]
+    in_packets = len(between) > max(4, len(steps) / LARGEST_PACKET) and (
+        len(between) * np.median(between) > 2 * len(steps) * typical
+    )
+    regular = usual.mean() > 0.6 and (usual | restarts | (steps > 1.7 * typical)).all()
+    if regular and not rounded and not in_packets:
         period = float(steps[usual].mean())
         error = float(np.ptp(steps[usual])) / (period * usual.sum())
         return _Pace(period, error, 1.5 * period, regular=True)
     # Rows that share a time came in one packet, or were rounded: only the changes tell the time.
-    longest = 5 * float(np.percentile(forward, 90))
+    longest = 5 * float(np.percentile(between if in_packets else forward, 90))
     # Late packets catch up, so only a step that is long in rows too counts as a break.
     breaks = np.abs(steps) > max(longest, 50 * forward.mean() * len(forward) / len(steps))
     changes = np.flatnonzero(steps != 0) + 1

@@ -6,17 +6,21 @@ from collections.abc import Mapping
 
 _SIGNAL_UNITS = {
     "V": ("v", "volt", "volts"),
-    "mV": ("mv", "millivolt", "millivolts"),
-    "uV": ("uv", "microvolt", "microvolts"),
-    "count": ("count", "counts", "lsb", "adc"),
+    "mV": ("mv", "millivolt", "millivolts", "mvolts"),
+    "uV": ("uv", "microvolt", "microvolts", "uvolts"),
+    "count": ("count", "counts", "lsb", "adc", "adu", "bit", "bits"),
 }
 _TIME_UNITS = {
     "s": ("s", "sec", "secs", "second", "seconds"),
     "min": ("min", "minute", "minutes"),
-    "ms": ("ms", "msec", "millis", "millisecond", "milliseconds"),
-    "us": ("us", "usec", "micros", "microsecond", "microseconds"),
+    "ms": ("ms", "msec", "msecs", "millis", "millisec", "millisecond", "milliseconds"),
+    "us": ("us", "usec", "micros", "microsec", "microsecond", "microseconds"),
     "ns": ("ns", "nsec", "nanos", "nanosecond", "nanoseconds"),
 }
+_OTHER_UNITS = re.compile(
+    r"nt?\W?([cm]?m)?|newtons?|k?gf?|mg|lbs?|°c?|deg\w*|rad|(°|deg|rad|[cm]?m)/\(?s\w*(\^?2)?\)?|dps"
+    r"|[cm]m|hz|b?r?pm|%.*|mmhg|k?pa|k?ohms?|ut|gauss|microsiemens"
+)
 VOLTS_PER_UNIT = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 
 
@@ -37,6 +41,11 @@ def time_unit(text: str) -> str:
 
 def is_unit(text: str) -> bool:
     return bool(signal_unit(text) or time_unit(text))
+
+
+def is_other_unit(text: str) -> bool:
+    """Of a force, an angle or the like, which no EMG has."""
+    return _OTHER_UNITS.fullmatch(plain(text).strip("[] ")) is not None
 
 
 def split_unit(name: str) -> tuple[str, str]:

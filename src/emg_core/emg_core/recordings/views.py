@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emg_core.errors import UserError
-from emg_core.recording import Block, ImuSample, Recording, Segment
+from emg_core.recording import Block, ImuSample, Recording, Samples, Segment
 
 BLOCK_ROWS = 4096
 
@@ -29,6 +29,19 @@ def as_blocks(samples: NDArray[np.number], first_index: int = 0) -> Iterator[Blo
         with np.errstate(over="ignore"):
             rows = np.ascontiguousarray(samples[start : start + BLOCK_ROWS], dtype=np.float32)
         yield Block(first_index + start, rows)
+
+
+def with_gaps(parts: Iterable[Samples], gaps: Sequence[tuple[int, int]]) -> Iterator[Block]:
+    """`gaps` gives each row that follows a gap, and the number of samples lost there."""
+    upcoming = iter(gaps)
+    gap, row, lost = next(upcoming, None), 0, 0
+    for samples in parts:
+        while gap and gap[0] < row + len(samples):
+            yield from as_blocks(samples[: gap[0] - row], row + lost)
+            samples, row, lost = samples[gap[0] - row :], gap[0], lost + gap[1]
+            gap = next(upcoming, None)
+        yield from as_blocks(samples, row + lost)
+        row += len(samples)
 
 
 def join(parts: Sequence[Recording], name: str) -> Recording:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from emg_core.errors import UserError
 from emg_core.recordings import ReadOptions, open_recordings
-from emg_core.recordings.opening import READERS
+from emg_core.recordings.opening import READERS, files_to_read
 from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
 from emg_teleop.terminal.progress import ProgressLine
 
@@ -48,14 +48,15 @@ def run(args: argparse.Namespace) -> int:
     as_table = output.suffix.lower() in TABLE_SUFFIXES
     _check_output(output, as_table=as_table, overwrite=args.force)
     parts = open_recordings(args.recordings, options)
-    for part in parts:
-        if Path(part.name).resolve().is_relative_to(output.resolve()):
+    files = files_to_read(args.recordings, options)
+    for path, _ in files:
+        if path.resolve().is_relative_to(output.resolve()):
             raise UserError(f"{output} is also an input. Give the output another name.")
     recording = join(parts, str(output))
     with ProgressLine(f"writing {output}") as progress:
         if as_table:
             write_table(recording, output, overwrite=args.force, progress=progress)
-        elif len(parts) == 1 and _is_unchanged_bag(parts[0], options):
+        elif len(files) == 1 and _is_unchanged_bag(parts[0], options):
             bag = Bag(Path(parts[0].name), salvage=options.salvage)
             copy_bag(bag, output, overwrite=args.force, progress=progress)
         else:
@@ -68,7 +69,7 @@ def _check_output(output: Path, *, as_table: bool, overwrite: bool) -> None:
     from emg_core.files.atomic_file import check_writable
     from emg_core.recordings.outputs import check_bag_path
 
-    other_formats = {suffix for suffixes in READERS.values() for suffix in suffixes} | {".xlsx"}
+    other_formats = {suffix for suffixes in READERS.values() for suffix in suffixes}
     if as_table:
         check_writable(output, overwrite)
     elif output.suffix.lower() in other_formats:

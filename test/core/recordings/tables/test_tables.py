@@ -232,7 +232,6 @@ def with_row(position, row):
         (TEXT.replace(".", ","), "semicolons"),
         (TEXT.replace("repetition", "level"), "unknown level '1'"),
         (TEXT.replace("ch3", "qw"), "qx is missing"),
-        (TEXT.replace("ch1", "a (mV)").replace("ch2", "b (uV)"), "different units"),
         (text_of([HEADER, *ROWS[::-1]]), "backwards"),
         (text_of([HEADER]), "no rows of numbers"),
         (text_of(noise(3, 1100)), "1100 channels"),
@@ -277,7 +276,7 @@ def test_a_missing_label_is_no_gesture(read, nothing):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        (TEXT.replace("ch3", "grip"), "also taken for EMG: column 'grip'"),
+        (TEXT.replace("ch3", "grip"), "not taken for EMG: column 'grip'"),
         (TEXT.replace("ch1", "ch10"), "order of their numbers"),
         (text_of([HEADER, *ROWS[:20], *ROWS[30:]]), "gaps of 0.05 s in all, first at line 22"),
         (text_of([HEADER[:5], ROWS[0][:5], *(row[:4] for row in ROWS[1:])]), "Fill them down"),

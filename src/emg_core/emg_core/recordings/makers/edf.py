@@ -10,10 +10,10 @@ import numpy as np
 
 from emg_core.errors import UserError
 from emg_core.recording import Block, Recording, Segment
-from emg_core.recordings import labels
-from emg_core.recordings.electrodes import Electrode, pick_electrodes
+from emg_core.recordings.labels import marked_segments
 from emg_core.recordings.options import ReadOptions, note
-from emg_core.recordings.units import signal_unit
+from emg_core.recordings.side_by_side import read_by_rate
+from emg_core.recordings.signals import Signal, pick_emg
 from emg_core.recordings.views import LazyRecording, as_blocks
 
 SLAB_BYTES = 1 << 22
@@ -67,39 +67,32 @@ def _recording(path: Path, slabs: _Slabs, options: ReadOptions) -> Recording:
             raise UserError(f"{path}: it is cut short. Copy it again, or give --salvage.")
         note(path, f"{path.name} is cut short, and is read as far as it is sound.")
     signals = slabs.read(0, 1).signals
-    electrodes = [
-        Electrode(position, signal.label, signal_unit(signal.physical_dimension))
-        for position, signal in enumerate(signals)
-        if signal.label != "Status"  # BioSemi's triggers
-    ]
-    with_unit = [electrode for electrode in electrodes if electrode.unit]
-    picked = pick_electrodes(
-        path, electrodes if options.signal else with_unit or electrodes, options.signal
-    )
-    rates = sorted({signals[position].sampling_frequency for position in picked.positions})
-    if len(rates) > 1:
-        raise UserError(
-            f"{path}: its signals have different rates ({', '.join(f'{r:g}' for r in rates)} Hz). "
-            "Give --signal with a part of the name of those to read."
+    described = [Signal(signal.label, signal.physical_dimension) for signal in signals]
+    picked = pick_emg(path, described, options.signal)
+    scales = dict(zip(picked.positions, picked.scales, strict=True))
+    rates = {n: round(signals[n].sampling_frequency, 6) for n in picked.positions}
+    options.stated_rate(path, max(rates.values()))
+
+    def read(channels: list[int]) -> Recording:
+        rate, rows = float(rates[channels[0]]), signals[channels[0]].samples_per_data_record
+
+        def blocks() -> Iterator[Block]:
+            for first, slab in slabs.each():
+                present = slab.signals
+                samples = np.column_stack([present[n].data * scales[n] for n in channels])
+                yield from as_blocks(samples, first * rows)
+
+        return LazyRecording(
+            name=str(path),
+            rate=rate,
+            channels=len(channels),
+            length=slabs.records * rows,
+            unit=picked.unit,
+            segments=_segments(path, slabs, rate, rows),
+            read_blocks=blocks,
         )
-    rate = options.stated_rate(path, round(rates[0], 6))
-    rows = signals[picked.positions[0]].samples_per_data_record
 
-    def blocks() -> Iterator[Block]:
-        for first, slab in slabs.each():
-            present = slab.signals
-            samples = np.column_stack([present[position].data for position in picked.positions])
-            yield from as_blocks(samples * picked.scales, first * rows)
-
-    return LazyRecording(
-        name=str(path),
-        rate=rate,
-        channels=len(picked.positions),
-        length=slabs.records * rows,
-        unit=picked.unit,
-        segments=_segments(path, slabs, rate, rows),
-        read_blocks=blocks,
-    )
+    return read_by_rate(path, rates, read)
 
 
 def _segments(path: Path, slabs: _Slabs, rate: float, rows: int) -> list[Segment]:
@@ -111,11 +104,4 @@ def _segments(path: Path, slabs: _Slabs, rate: float, rows: int) -> list[Segment
         for onset, duration, text in slab.annotations:
             start = first * rows + round(onset * rate)
             found.add((start, start + round(duration * rate) if duration else math.inf, text))
-    starts = []
-    ordered = sorted(found)
-    following = [*(start for start, _, _ in ordered[1:]), math.inf]
-    for (start, stop, text), next_start in zip(ordered, following, strict=False):
-        starts.append(Segment(start, 0, labels.clean_label(text)))
-        if stop < next_start:
-            starts.append(Segment(int(stop), 0, ""))
-    return labels.count_repetitions(labels.close_segments(starts, slabs.records * rows))
+    return marked_segments(sorted(found), slabs.records * rows)

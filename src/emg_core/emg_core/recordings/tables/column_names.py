@@ -1,8 +1,10 @@
 """What the name of a column says that it holds."""
 
 import re
+from functools import lru_cache
 
-from emg_core.recordings.units import plain, signal_unit, split_unit, time_unit
+from emg_core.recordings.signals import Evidence, Signal, evidence
+from emg_core.recordings.units import is_other_unit, is_unit, split_unit, time_unit
 
 QUATERNION = ("qx", "qy", "qz", "qw")
 EMG, SKIP, COUNTER, TIME, OTHER = "emg", "skip", "counter", "time", "other"
@@ -24,28 +26,29 @@ _ROLE_BY_NAME = {
     SKIP: r"skip",
     EMG: rf"emg|{_CHANNEL}\d+",
 }
-# No "mag" or "temp": they also abbreviate muscles.
-_OTHER_WORDS = re.compile(
-    r"acc|accel|acceleration|accelerometer|gyro?|gyroscope|magnetometer|imu|aux|roll|pitch|yaw"
-    r"|force|torque|angle|temperature|battery|trigger|markers?|sync|digital|other"
-)
-_OTHER_UNITS = re.compile(r"n|n\W?m|kg|g|°c?|deg|rad|(°|deg|rad)/s|[cm]m|m/s\^?2?|hz|bpm")
 
 
+@lru_cache(maxsize=4096)
 def role_by_name(title: str) -> str:
     """Empty if the name does not tell."""
     name, unit = split_unit(title)
-    if time_unit(unit) or (len(name) > 1 and time_unit(name)):
+    rank = evidence(as_signal(title))
+    if (time_unit(unit) and rank) or (len(name) > 1 and time_unit(name)):
         return TIME
     for role, names in _ROLE_BY_NAME.items():
         if re.fullmatch(names, name):
             return role
-    words = re.findall(r"[^\W\d_]+", plain(title))
-    if {"emg", "semg"} & set(words):
-        return EMG
-    if any(map(_OTHER_WORDS.fullmatch, words)) or _OTHER_UNITS.fullmatch(unit):
-        return OTHER
-    return "" if signal_unit(unit) in ("", "count") else EMG
+    return EMG if rank >= Evidence.LIKELY else "" if rank else OTHER
+
+
+@lru_cache(maxsize=4096)
+def as_signal(title: str, unit: str = "", device: str = "") -> Signal:
+    """A unit in the title outranks the one that is given."""
+    own = split_unit(title)[1]
+    if not (is_unit(own) or is_other_unit(own)):
+        # Noraxon writes "Elbow flexion, deg".
+        own = last if is_other_unit(last := title.rpartition(",")[2]) and "," in title else ""
+    return Signal(title, own or unit, device)
 
 
 def is_channel_word(name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from emg_core.errors import UserError
 from emg_core.files.text_file import as_western, has_undecoded_bytes, looks_western
-from emg_core.recording import Block, ImuSample, Recording, Samples, Segment
+from emg_core.recording import ImuSample, Recording, Samples, Segment
 from emg_core.recordings import labels
 from emg_core.recordings.options import ReadOptions, note
 from emg_core.recordings.tables.cells import is_missing, parse_number
 from emg_core.recordings.tables.column_names import LABEL, LEVEL, QUATERNION, REPETITION
 from emg_core.recordings.tables.table_columns import NAME_THE_COLUMNS, Columns, column_titles
-from emg_core.recordings.timing import Timing, find_timing
-from emg_core.recordings.views import LazyRecording, as_blocks
+from emg_core.recordings.timing import Timing, settle_timing
+from emg_core.recordings.views import LazyRecording, with_gaps
 
 KEPT_BYTES = 1 << 26
 """The samples of tables are kept up to this size in all. Others are parsed again for each use."""
@@ -55,11 +55,9 @@ def scan_rows(
     head = _take_rows(chunks, TIMING_ROWS)
     if not head:
         raise UserError(f"{path}: it holds no samples.")
-    if head[0].times is None:
-        timing = Timing(options.rate_for(path, "it has no time column to give the sampling rate"))
-    else:
-        times = np.concatenate([chunk.times for chunk in head if chunk.times is not None])
-        timing = find_timing(path, times, columns.time_unit, options)
+    timed = [chunk.times for chunk in head if chunk.times is not None]
+    times = np.concatenate(timed) if timed else None
+    timing = settle_timing(path, times, columns.time_unit, columns.stated_rates, options)
 
     scan = _Scan(path, timing, len(columns.channels), row_word)
     for chunk in chain(head, chunks):
@@ -85,7 +83,7 @@ def scan_rows(
         unit=columns.unit,
         segments=segments if REPETITION in columns.special else labels.count_repetitions(segments),
         has_imu=bool(orientations),
-        read_blocks=lambda: _blocks(kept or (chunk.samples for chunk in read_chunks()), gaps),
+        read_blocks=lambda: with_gaps(kept or (chunk.samples for chunk in read_chunks()), gaps),
         read_imu=lambda: (
             ImuSample(float(time), (float(x), float(y), float(z), float(w)))
             for time, x, y, z, w in np.reshape(orientations, (-1, 5))
@@ -101,19 +99,6 @@ def _take_rows(chunks: Iterator[Chunk], rows: int) -> list[Chunk]:
         taken.append(chunk)
         rows -= len(chunk.samples)
     return taken
-
-
-def _blocks(parts: Iterable[Samples], gaps: Sequence[tuple[int, int]]) -> Iterator[Block]:
-    """`gaps` gives each row that follows a gap, and the number of samples lost there."""
-    upcoming = iter(gaps)
-    gap, row, lost = next(upcoming, None), 0, 0
-    for samples in parts:
-        while gap and gap[0] < row + len(samples):
-            yield from as_blocks(samples[: gap[0] - row], row + lost)
-            samples, row, lost = samples[gap[0] - row :], gap[0], lost + gap[1]
-            gap = next(upcoming, None)
-        yield from as_blocks(samples, row + lost)
-        row += len(samples)
 
 
 class _Scan:
@@ -192,14 +177,16 @@ class _Scan:
         changed = np.logical_or.reduce([column[1:] != column[:-1] for column in cells])
         for row in [0, *(np.flatnonzero(changed) + 1)]:
             label, repetition, level = ("" if is_missing(c[row]) else c[row] for c in cells)
+            if cells[0][row].strip().lower() == "null":  # a usual name for the neutral class
+                label = "null"
             where = self._place(chunk, row)
             if has_undecoded_bytes(label):
                 label = self._western_label(label, where)
-            start = Segment(int(indexes[row]), 0, labels.clean_label(label))
+            start = Segment(int(indexes[row]), 0, labels.written_label(label))
             if start.label:
                 start = start._replace(
                     repetition=labels.clean_repetition(as_western(repetition), where),
-                    level=labels.clean_level(as_western(level), where),
+                    level=labels.clean_level(as_western(level), where, start.label),
                 )
             if not self.starts or start[2:] != self.starts[-1][2:]:
                 self.starts.append(start)

@@ -4,7 +4,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -12,8 +13,9 @@ from emg_core.errors import UserError
 from emg_core.files.text_file import as_western, open_text
 from emg_core.recordings.limits import MAX_CHANNELS, check_channels
 from emg_core.recordings.options import DECIMAL_MARKS, ReadOptions, note
-from emg_core.recordings.tables.cells import decimal_mark, is_number, parse_clock
-from emg_core.recordings.units import is_unit
+from emg_core.recordings.tables import programs
+from emg_core.recordings.tables.cells import decimal_mark, is_missing, is_number, parse_clock
+from emg_core.recordings.tables.header import Header, Row, read_header
 
 # A comma may also be a decimal mark, and a space mere padding, so they come last.
 SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -21,14 +23,15 @@ HEAD_LINES = 400
 LONGEST_LINE = 1 << 16
 _PROBED_LINES = 12
 _SPARE_COLUMNS = 64
-
-Row = list[str]
+_REMARK = re.compile(r"#(\*|\d+) ")
+_KEY = re.compile(r"[^\W\d][\w ()]{3,}[:=]*|Fs")
+"""Starts a row such as "CHANNEL_GAIN, 1, 1, 1"."""
 
 
 @dataclass(frozen=True)
 class TableFormat:
     names: Sequence[str]
-    """One for each column, with any unit from a row of units in brackets; empty if unnamed."""
+    """One for each column; empty if unnamed."""
     head: Sequence[Row]
     """The first rows of data, each as long as `names`."""
     header: Row
@@ -36,6 +39,18 @@ class TableFormat:
     separator: str = ","
     decimal: str = "."
     skipped_lines: int = 0
+    last_line: int | None = None
+    """Of the samples, counted from 1, where another table follows them."""
+    stated: Header = field(default_factory=Header)
+    preamble: Sequence[Row] = ()
+    """The rows above the samples."""
+    text: Path | None = None
+    """Where the text is, if not in the file itself."""
+
+    @cached_property
+    def filled(self) -> list[list[str]]:
+        """The cells of `head` that are not empty, by column."""
+        return [list(filter(str.strip, column)) for column in zip(*self.head, strict=True)]
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
@@ -55,9 +70,50 @@ def is_comment(row: Row) -> bool:
     return row[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/?[AVD]|#{3,}", row[0])
 
 
-def detect_format(path: Path, options: ReadOptions) -> TableFormat:
+def detect_format(path: Path, options: ReadOptions, text: Path | None = None) -> TableFormat:
+    start, stop = programs.section_of_samples(_lines(text or path, options))
+    lines = list(islice(islice(_lines(text or path, options), start, stop), HEAD_LINES))
+    _check_is_table(path, lines)
+    try:
+        separator = _separator(lines, options)
+        rows = list(split_rows(lines, separator))
+    except csv.Error as error:
+        raise UserError(f"{path}: a quotation mark is never closed ({error}).") from error
+    first = _first_data_row(path, rows)
+    above = [as_western(line) for line in lines[: rows[first][0]]]
+    first = min(first + programs.rows_before_samples(above, rows[first][1]), len(rows) - 1)
+    head, line = [without_remarks(row) for _, row in rows[first:]], rows[first][0]
+    if (width := max(map(len, head))) > MAX_CHANNELS + _SPARE_COLUMNS:
+        check_channels(width, str(path))
+    preamble = [row for _, row in rows[:first]]
+    cells = [[as_western(cell).strip() for cell in row] for row in preamble]
+    stated = read_header(above, cells, max(_usual_width(head), len(head[0])))
+    programs.complete_header(stated, above, head)
+    header = preamble[cells.index(stated.row)] if stated.row else []
+    names = list(stated.names)
+    if header and separator == "," and _usual_width(head) > len(names) + 1:
+        _check_commas(f"{path}, line {start + line + 1}", head, names)
+    if header and width == len(names) + 1 and lines[line].startswith('"1"'):
+        names.insert(0, "")  # R's write.table gives its row numbers no name
+    names = _all_names(path, names, head, options)
+    head = [(row + [""] * len(names))[: len(names)] for row in head]
+    decimal = _decimal(path, head, separator, options, is_named=len(header) == width)
+    return TableFormat(
+        names, head, header, separator, decimal, start + line, stop, stated, preamble, text
+    )
+
+
+def without_remarks(row: Row) -> Row:
+    """LabChart puts a comment, such as "#* start" or "#2 start", after the samples of its row."""
+    return row[:-1] if len(row) > 1 and _REMARK.match(row[-1]) else row
+
+
+def _lines(path: Path, options: ReadOptions) -> Iterator[str]:
     with open_text(path, options.encoding) as file:
-        lines = list(islice(iter(lambda: file.readline(LONGEST_LINE), ""), HEAD_LINES))
+        yield from iter(lambda: file.readline(LONGEST_LINE), "")
+
+
+def _check_is_table(path: Path, lines: Sequence[str]) -> None:
     text = "".join(lines[:50])
     if len(re.findall(r"[\x00-\x08\x0e-\x1a\ufffd]", text)) > 0.05 * len(text) + 2:
         raise UserError(f"{path}: not a table, nor any other kind of recording that can be read.")
@@ -66,37 +122,32 @@ def detect_format(path: Path, options: ReadOptions) -> TableFormat:
             f"{path}: its lines are too long for {MAX_CHANNELS} channels or fewer. "
             "Save it with a row for each sample and a column for each channel."
         )
-    try:
-        separator = _separator(lines, options)
-        rows = list(split_rows(lines, separator))
-    except csv.Error as error:
-        raise UserError(f"{path}: a quotation mark is never closed ({error}).") from error
-    first = _first_data_row(path, rows)
-    head = [row for _, row in rows[first:]]
-    width = max(map(len, head))
-    if width > MAX_CHANNELS + _SPARE_COLUMNS:
-        check_channels(width, str(path))
-    header, names = _header([row for _, row in rows[:first]], head)
-    if header and separator == "," and _usual_width(head) > len(names) + 1:
+
+
+def _check_commas(place: str, head: Sequence[Row], names: Sequence[str]) -> None:
+    """More values than names are unnamed columns, unless decimal commas have split the numbers."""
+    if not any("." in cell for cell in head[0]) and not any(
+        cell.startswith("-") for row in head for cell in row[1::2]
+    ):
         raise UserError(
-            f"{path}, line {rows[first][0] + 1}: {len(head[0])} values under {len(names)} names. "
+            f"{place}: {len(head[0])} values under {len(names)} names. "
             "If commas are also its decimal marks, save it with semicolons between the columns."
         )
-    if header and width == len(names) + 1 and lines[rows[first][0]].startswith('"1"'):
-        names.insert(0, "")  # R's write.table gives its row numbers no name
+
+
+def _all_names(path: Path, names: Row, head: Sequence[Row], options: ReadOptions) -> Row:
+    is_named, width = bool(names), max(map(len, head))
     if options.columns:
         if not _usual_width(head) <= len(options.columns) <= max(width, len(names)):
             raise UserError(
                 f"{path}: it has {width} columns; --columns names {len(options.columns)}."
             )
         names = list(options.columns)
-    names += [""] * (_usual_width(head) - len(names))
+    names = names + [""] * (_usual_width(head) - len(names))
     # A headerless table may have a last column that is mostly empty, such as labels.
-    while not header and any(len(r) == len(names) + 1 and not is_number(r[-1]) for r in head):
+    while not is_named and any(len(r) == len(names) + 1 and not is_number(r[-1]) for r in head):
         names.append("")
-    head = [(row + [""] * len(names))[: len(names)] for row in head]
-    decimal = _decimal(path, head, separator, options)
-    return TableFormat(names, head, header, separator, decimal, rows[first][0])
+    return names
 
 
 def _is_value(cell: str) -> bool:
@@ -114,10 +165,18 @@ def _separator(lines: Sequence[str], options: ReadOptions) -> str:
     for separator in SEPARATORS:
         if separator == "," and options.decimal == "comma" and '"' not in "".join(probe):
             continue
-        rows = [row for _, row in split_rows(probe, separator)]
-        if 2 * sum(len(row) > 1 and any(map(_is_value, row)) for row in rows) >= max(len(rows), 1):
+        # Where the other columns have ended, a row has one value and then only separators.
+        rows = [
+            any(map(_is_value, row)) and (len(row) > 1 or _has_empty_cells(probe[line], separator))
+            for line, row in split_rows(probe, separator)
+        ]
+        if 2 * sum(rows) >= max(len(rows), 1):
             return separator
     return ";" if options.decimal == "comma" else ","
+
+
+def _has_empty_cells(line: str, separator: str) -> bool:
+    return separator != " " and line.rstrip(" \n").endswith(separator)
 
 
 def _first_data_row(path: Path, rows: Sequence[tuple[int, Row]]) -> int:
@@ -148,6 +207,8 @@ def _is_flawed_data(row: Row, usual: frozenset[int]) -> bool:
     words = [n for n in usual - values if n < len(row) and row[n].strip()]
     if not values or is_comment(row) or (words and _counts_up(row)):
         return False
+    if words[:1] == [0] and _KEY.fullmatch(row[0].strip()) and not is_missing(row[0]):
+        return False
     return len(words) < len(values) or (min(usual) in values and len(row) > max(usual))
 
 
@@ -160,33 +221,12 @@ def _counts_up(row: Row) -> bool:
     )
 
 
-def _header(above: Sequence[Row], head: Sequence[Row]) -> tuple[Row, list[str]]:
-    rows = [[as_western(cell).strip() for cell in row] for row in above[-2:]]
-    units: Row = []
-    if len(rows) == 2 and _is_units_row(rows[1]):
-        units = rows.pop()
-    width = _usual_width(head)
-    # A title has a cell or two; a header has one for most columns.
-    if not rows or 2 * sum(map(bool, rows[-1])) <= min(width, 5) - (width == 1):
-        return [], []
-    names = [rows[-1][0].lstrip("#% ") or rows[-1][0], *rows[-1][1:]]
-    for position, unit in enumerate(units[: len(names)]):
-        if is_unit(unit):
-            names[position] += f" [{unit.strip('()[]')}]"
-    return above[-2 if units else -1], names
-
-
-def _is_units_row(row: Row) -> bool:
-    filled = [cell for cell in row if cell.strip("-")]
-    short = all(is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|\D{1,5}", cell) for cell in filled)
-    named = {"time", "t", "label"} & {cell.lower() for cell in filled}
-    return short and not named and (not filled or any(map(is_unit, filled)))
-
-
-def _decimal(path: Path, head: Sequence[Row], separator: str, options: ReadOptions) -> str:
+def _decimal(
+    path: Path, head: Sequence[Row], separator: str, options: ReadOptions, *, is_named: bool
+) -> str:
     if options.decimal:
         return DECIMAL_MARKS[options.decimal]
-    if separator == "," and _are_split_decimals(head):
+    if separator == "," and not is_named and _are_split_decimals(head):
         raise UserError(
             f"{path}: its commas seem to be decimal marks. Save it with semicolons between the "
             "columns; if it has only one, give --decimal comma. Otherwise give --decimal point."

@@ -4,7 +4,7 @@ import csv
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +14,27 @@ from emg_core.files.text_file import as_western, open_text
 from emg_core.recordings.options import ReadOptions, note
 from emg_core.recordings.tables.cells import is_number, parse_clock, parse_number
 from emg_core.recordings.tables.column_names import LABEL, TIME
+from emg_core.recordings.tables.header import stated_rates
 from emg_core.recordings.tables.row_scan import Chunk
 from emg_core.recordings.tables.table_columns import Columns, column_titles
-from emg_core.recordings.tables.table_format import Row, TableFormat, is_comment, split_rows
+from emg_core.recordings.tables.table_format import (
+    Row,
+    TableFormat,
+    is_comment,
+    split_rows,
+    without_remarks,
+)
 
 CHUNK_CHARACTERS = 1 << 20
+
+
+class _End(NamedTuple):
+    """The first line on which a channel has no value."""
+
+    line: int
+    position: int
+    is_early: bool
+    """Other channels go on."""
 
 
 class RowReader:
@@ -27,25 +43,34 @@ class RowReader:
     ) -> None:
         self._path, self._table, self._columns = path, table, columns
         self._encoding = options.encoding
-        # With --rate the time column is not needed, so its flaws need not stop anyone.
-        self._needs_time = options.rate is None
+        # With a rate from elsewhere, the flaws of the time column need not stop anyone.
+        self._needs_time = options.rate is None and not columns.stated_rates
         self._time = columns.special.get(TIME)
         self._text = {role: n for role, n in columns.special.items() if role != TIME}
         self._numeric = columns.channels + ([] if self._time is None else [self._time])
+        used = {*columns.channels, *columns.special.values()}
+        self._others = [position for position in range(len(table.names)) if position not in used]
+        self._repeated = {row[0] for row in table.preamble if row[0].endswith("=")}
 
     def chunks(self) -> Iterator[Chunk]:
-        with open_text(self._path, self._encoding) as file:
-            line, size = self._table.skipped_lines + 1, self._path.stat().st_size
+        source, last = self._table.text or self._path, self._table.last_line
+        ends: list[_End] = []
+        with open_text(source, self._encoding) as file:
+            line, size = self._table.skipped_lines + 1, source.stat().st_size
             for _ in range(self._table.skipped_lines):
                 file.readline()
-            while lines := file.readlines(CHUNK_CHARACTERS):
+            while lines := file.readlines(CHUNK_CHARACTERS)[: last and max(last - line + 1, 0)]:
                 text = "".join(lines)
                 if text.count('"') % 2:  # a quoted cell goes on in the next line
                     lines += file.readlines(1)
-                chunk = self._plain_chunk(lines, text, line) or self._any_chunk(lines, line)
+                chunk = None if ends else self._plain_chunk(lines, text, line)
+                chunk = chunk or self._any_chunk(lines, line, ends)
                 line, chunk.done = line + len(lines), file.buffer.tell() / size
                 if len(chunk.samples):
                     yield chunk
+        if ends and ends[0].is_early:
+            title = column_titles(self._table.names, ends[0].position)
+            note(self._path, f"{title} ends before line {ends[0].line}, and the EMG is cut there.")
 
     def _plain_chunk(self, lines: list[str], text: str, first_line: int) -> Chunk | None:
         separator, width = self._table.separator, len(self._table.names)
@@ -80,7 +105,7 @@ class RowReader:
             return None
         return self._chunk(range(first_line, first_line + len(rows)), values, cells)
 
-    def _any_chunk(self, lines: list[str], first_line: int) -> Chunk:
+    def _any_chunk(self, lines: list[str], first_line: int, ends: list[_End]) -> Chunk:
         width = len(self._table.names)
         numbers, values, rows = [], [], []
         try:
@@ -90,8 +115,8 @@ class RowReader:
                 f"{self._path}, after line {first_line}: a quotation mark is never closed."
             ) from error
         for offset, row in split:
-            line = first_line + offset
-            if row == self._table.header or (is_comment(row) and not self._is_data(row)):
+            line, row = first_line + offset, without_remarks(row)
+            if self._repeats_header(row) or (is_comment(row) and not self._is_data(row)):
                 continue
             if offset == len(lines) - 1 and self._is_cut_short(row, lines[-1]):
                 note(self._path, f"line {line}, the last, is cut short and is left out.")
@@ -103,12 +128,14 @@ class RowReader:
                 )
             if any("\n" in cell and self._table.separator in cell for cell in row):
                 raise UserError(f"{self._path}, line {line}: a quotation mark is never closed.")
-            if len(row) <= max(self._numeric) and not any(map(is_number, row)):
+            if len(row) <= max(self._numeric) and not any(map(is_number, row)) and row[0].strip():
                 raise UserError(
                     f"{self._path}, line {line}: {as_western(row[0])[:40]!r} is not a row of "
                     "samples. Delete that line, or start it with '#'."
                 )
             row += [""] * (width - len(row))
+            if not self._has_samples(row, line, ends):
+                continue
             numbers.append(line)
             values.append([self._number(row, position, line) for position in self._numeric])
             rows.append(row)
@@ -116,6 +143,26 @@ class RowReader:
             role: np.array([row[n] for row in rows], dtype=object) for role, n in self._text.items()
         }
         return self._chunk(numbers, np.array(values).reshape(-1, len(self._numeric)), cells)
+
+    def _repeats_header(self, row: Row) -> bool:
+        """LabChart starts each block with a header, which may state another rate."""
+        if row[0] in self._repeated:
+            return set(stated_rates(["\t".join(row)])) <= set(self._table.stated.common_rates)
+        return row == self._table.header
+
+    def _has_samples(self, row: Row, line: int, ends: list[_End]) -> bool:
+        """Columns may end at different rows. A channel that goes on after its end has a hole."""
+        channels = self._columns.channels
+        empty = [position for position in channels if not row[position].strip()]
+        if ends and ends[0].position not in empty:
+            self._number([""] * len(row), ends[0].position, ends[0].line)
+        if not empty:
+            return True
+        is_timed = self._time is not None and row[self._time].strip()
+        of_others = is_timed and len(empty) == len(channels) and any(row[n] for n in self._others)
+        if not ends and not of_others:
+            ends.append(_End(line, empty[0], is_early=len(empty) < len(channels)))
+        return False
 
     def _is_data(self, row: Row) -> bool:
         """A label in the first column may start with "#"."""
@@ -147,6 +194,5 @@ class RowReader:
         raise UserError(f"{self._path}, line {line}, {title}: {problem}. {remedy}.")
 
     def _chunk(self, lines: Sequence[int], values: NDArray[Any], cells: dict[str, Any]) -> Chunk:
-        with np.errstate(over="ignore"):
-            samples = values[:, : len(self._columns.channels)].astype(np.float32)
+        samples = self._columns.scaled(values[:, : len(self._columns.channels)])
         return Chunk(lines, samples, None if self._time is None else values[:, -1].copy(), cells)

@@ -6,7 +6,14 @@ import re
 from emg_core.errors import UserError
 from emg_core.recordings.datasets import DATASETS
 from emg_core.recordings.limits import MAX_CHANNELS
-from emg_core.recordings.options import DECIMAL_MARKS, KINDS, SECONDS_PER_UNIT, UNITS, ReadOptions
+from emg_core.recordings.options import (
+    DECIMAL_MARKS,
+    JOINS,
+    KINDS,
+    SECONDS_PER_UNIT,
+    UNITS,
+    ReadOptions,
+)
 from emg_teleop.terminal.progress import ProgressLine
 
 _LONGEST_RANGE = 100_000
@@ -32,7 +39,8 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
         help="read only files with these values in a field of the pattern, as in day=2-30",
     )
     add("--channels", metavar="LIST", help="read only these channels, from 1, as in 1-8,12")
-    add("--signal", metavar="NAME", help="the topic, grid or array to read, if there are several")
+    add("--signal", metavar="NAME", help="the topic, stream, sheet, array or channels to read")
+    add("--join", choices=JOINS, help="whether a folder's files are takes, or channels of one")
     add("--columns", metavar="LIST", help="name the columns, as in 'time,emg*8,skip,label'")
     add("--time-unit", choices=list(SECONDS_PER_UNIT), help="unit of the time column")
     add("--decimal", choices=list(DECIMAL_MARKS), help="decimal mark of a table")
@@ -40,7 +48,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--salvage",
         action="store_true",
-        help="read a damaged bag or EDF file as far as it is sound",
+        help="read a damaged bag or file as far as it is sound",
     )
 
 
@@ -68,6 +76,7 @@ def read_options(args: argparse.Namespace, fallback_rate: float | None = None) -
         salvage=args.salvage,
         progress=ProgressLine("opening"),
         kind=getattr(args, "kind", None) or "",
+        join=getattr(args, "join", None) or "",
     )
 
 

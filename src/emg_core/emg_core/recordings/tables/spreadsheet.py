@@ -1,0 +1,64 @@
+"""A sheet of an .xlsx workbook, through openpyxl. It is read as the table that it shows."""
+
+import csv
+import tempfile
+import warnings
+import weakref
+import zipfile
+import zlib
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from emg_core.errors import UserError
+from emg_core.extras import require
+from emg_core.recording import Recording
+from emg_core.recordings.options import ReadOptions, note
+from emg_core.recordings.tables.table import read_table
+
+# A broken XML file raises a kind of SyntaxError.
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, LookupError, ValueError)
+
+
+def read_xlsx(path: Path, options: ReadOptions) -> Recording:
+    """Parsing a sheet is slow, so it is done once, into a text file with a line for each row."""
+    openpyxl = require("openpyxl", "xlsx")
+    text = tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="")  # noqa: SIM115
+    try:
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions
+            with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
+                sheet = _sheet(path, book.worksheets, options.signal)
+                rows = sheet.max_row or 1
+                sheet.reset_dimensions()  # some programs state too few
+                writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+                for number, row in enumerate(sheet.values):
+                    writer.writerow(map(_as_text, row))
+                    if not number % 1000:
+                        options.progress(min(number / rows, 1.0))
+    except _UNREADABLE as error:
+        text.close()
+        raise UserError(f"{path}: not an .xlsx workbook, or a damaged one ({error}).") from error
+    text.flush()
+    signal = "" if options.signal.lower() == sheet.title.lower() else options.signal
+    as_text = replace(options, signal=signal, encoding="utf-8", progress=lambda _: None)
+    recording = read_table(path, as_text, Path(text.name))
+    weakref.finalize(recording, text.close)
+    return recording
+
+
+def _sheet(path: Path, sheets: list[Any], signal: str) -> Any:
+    """The one that `--signal` names, or else the longest, of those with EMG in their name."""
+    if named := [sheet for sheet in sheets if sheet.title.lower() == signal.lower()]:
+        return named[0]
+    marked = [sheet for sheet in sheets if "emg" in sheet.title.lower()]
+    sheet = max(marked or sheets, key=lambda sheet: sheet.max_row or 0)
+    if others := [f"'{each.title}'" for each in sheets if each is not sheet and each.max_row != 1]:
+        note(path, f"its sheet '{sheet.title}' is read, not {', '.join(others)}. See --signal.")
+    return sheet
+
+
+def _as_text(value: object) -> str:
+    """On one line, so that messages name the row."""
+    return "" if value is None else " ".join(str(value).splitlines())
