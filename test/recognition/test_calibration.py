@@ -7,27 +7,15 @@ import pytest
 
 from emg_core.errors import UserError
 from emg_core.evaluation import evaluate
+from emg_core.files.profile_folder import read_report
 from emg_core.profile import load_profile
 from emg_core.recordings import open_recording
 from emg_drivers.synthetic import training_recording
 from emg_drivers.synthetic.muscles import RecordedMuscles, SyntheticMuscles
 from emg_recognition.calibration.take_log import Signal
-from support.calibrating import GESTURES, Sitting, protocol_file
+from support.calibrating import GESTURES, protocol_file, takes_in
 
 ALL_TAKES = [(gesture, repetition) for repetition in (0, 1) for gesture in GESTURES]
-
-
-@pytest.fixture
-def sit(tmp_path):
-    def start(*arguments, protocol=None, **options):
-        protocol = protocol or protocol_file(tmp_path)
-        return Sitting(tmp_path / "profiles", *arguments, protocol=protocol, **options)
-
-    return start
-
-
-def takes_in(recording):
-    return [(each.label, each.repetition) for each in open_recording(recording).segments]
 
 
 def test_it_advances_with_no_hands_and_scores_each_gesture(sit):
@@ -37,6 +25,23 @@ def test_it_advances_with_no_hands_and_scores_each_gesture(sit):
     assert outcome.gestures == list(load_profile(outcome.profile).labels) == GESTURES
     assert min(outcome.scores) > 0.95
     assert not outcome.confused
+    report = read_report(Path(outcome.profile))
+    assert report["summary"][0] == "4 of 4 strokes moved the arm as asked."
+    assert report["held_out"]
+    assert not report["advice"]
+
+
+def test_the_recording_has_each_release_also_after_resuming(sit):
+    first = sit().finish()
+    second = sit(resume=first.recording, redo=["hand_close"]).finish()
+    for bag in (first.recording, second.recording):
+        recording = open_recording(bag)
+        signal = np.full(recording.length + 200, np.nan)
+        for start, samples in recording.blocks():
+            signal[start : start + len(samples)] = np.abs(samples).mean(axis=1)
+        for take in (each for each in recording.segments if each.label != "rest"):
+            after = signal[take.stop : take.stop + 180]
+            assert after[:40].mean() > 3 * after[-40:].mean()
 
 
 @pytest.mark.parametrize("reaction_time", [0.1, 0.5, 0.9])
@@ -77,17 +82,16 @@ def test_cote_allard_is_scored_on_its_validation_run_alone(sit):
     assert (outcome.confused, outcome.confused_with) == (["hand_open"], ["hand_close"])
 
 
-def test_only_the_confused_pair_is_redone_and_the_first_profile_stays(sit):
+def test_only_the_gesture_that_failed_is_redone_and_the_first_profile_stays(sit):
     first = sit()
     first.acts_out = lambda label: "hand_close" if label == "hand_open" else label
     muddled = first.finish()
-    pair = sorted({*muddled.confused, *muddled.confused_with})
-    assert pair == ["hand_close", "hand_open"]
+    assert first.session.report.redo == ["hand_open"]
     before = Path(muddled.profile).read_bytes()
 
-    second = sit(resume=muddled.recording, redo=pair)
+    second = sit(resume=muddled.recording, redo=["hand_open"])
     mended = second.finish()
-    assert second.takes_cued == [take for take in ALL_TAKES if take[0] != "rest"]
+    assert second.takes_cued == [("hand_open", 0), ("hand_open", 1)]
     assert mended.accuracy > 0.95
     assert sorted(takes_in(mended.recording)) == sorted(ALL_TAKES)
     assert Path(muddled.profile).read_bytes() == before != Path(mended.profile).read_bytes()
@@ -116,15 +120,6 @@ def test_redo_between_takes_replaces_the_last_one(sit):
     outcome = sitting.finish()
     assert takes_in(outcome.recording) == ALL_TAKES
     assert outcome.accuracy > 0.95
-
-
-def test_a_gesture_that_never_shows_is_asked_for_once_more_and_no_more(sit):
-    sitting = sit()
-    sitting.acts_out = lambda label: "rest" if label == "hand_open" else label
-    outcome = sitting.finish()
-    assert sitting.takes_cued.count(("hand_open", 0)) == 2
-    assert any("No effort showed" in note for note in sitting.notes)
-    assert "hand_open" in outcome.confused + outcome.confused_with
 
 
 @pytest.mark.parametrize(
@@ -180,21 +175,6 @@ def test_one_that_ends_before_its_first_take_leaves_nothing(sit, tmp_path):
     sitting.until("prepare")
     assert sitting.session.end("Cancelled.").recording == ""
     assert not list((tmp_path / "profiles").iterdir())
-
-
-def test_a_refit_adapts_the_newest_profile_to_a_turned_band(sit):
-    base = sit().finish()
-    refit = sit(protocol="refit")
-    refit.spoil = lambda samples: np.roll(samples, 3, axis=1)
-    outcome = refit.finish()
-    assert refit.session.request.base_profile == base.profile
-    assert refit.takes_cued == ALL_TAKES[:3]
-
-    later = sit(SyntheticMuscles("ring:8", 200.0, seed=5))
-    later.spoil = refit.spoil
-    turned = [open_recording(later.finish().recording)]
-    before, after = (evaluate(load_profile(each.profile), turned) for each in (base, outcome))
-    assert before.scores.accuracy < 0.8 < 0.95 < after.scores.accuracy
 
 
 def test_another_sensor_is_refused_before_the_wearer_has_worked(sit):

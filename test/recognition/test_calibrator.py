@@ -2,6 +2,7 @@
 
 import json
 import signal
+from pathlib import Path
 
 import pytest
 from emg_teleop_msgs.msg import EmgBlock
@@ -59,6 +60,10 @@ def command(tmp_path):
     return ["calibrate", "--source", "none", "--protocol", protocol_file(tmp_path), *options]
 
 
+def _true_keys(state):
+    return {key for key, value in json.loads(state.data).items() if value}
+
+
 def outcome_of(client):
     return wait_until(lambda: client.poll() or client.outcome, "the result", 90)
 
@@ -95,6 +100,21 @@ def test_the_arm_is_held_and_the_recognizer_takes_the_profile(probe, tmp_path):
         assert list(profiles.wait_for(lambda info: info.path == outcome.profile).labels) == GESTURES
         inhibits.wait_for(lambda _: not inhibits[-1].data)
         assert not states.wait_for_new().enabled
+
+        # The wearer asks for a refit with one message, and nobody holds a goal.
+        reports = probe.listen(calibration.STATE)
+        probe.publisher(calibration.REFIT).publish(String())
+        refitted = profiles.wait_for(lambda info: info.path not in ("", outcome.profile))
+        assert Path(refitted.path).parent == tmp_path / "P01"
+        ended = reports.wait_for(lambda state: {"report", "hands_free"} <= _true_keys(state))
+        assert json.loads(ended.data)["report"]["in_use"]
+
+        wearer.halts_at = ("hand_close", 1)
+        probe.publisher(calibration.REFIT).publish(String())
+        wait_until(lambda: wearer.place[1:] == wearer.halts_at)
+        assert probe.call(calibration.END, "std_srvs/srv/Trigger").success
+        inhibits.wait_for(lambda _: not inhibits[-1].data)
+        assert profiles[-1].path == refitted.path
 
 
 def test_ctrl_c_keeps_the_takes_and_the_advice_it_prints_finishes_the_job(probe, command, tmp_path):

@@ -3,7 +3,8 @@ import pytest
 from emg_core.errors import UserError
 from emg_core.files.profile_folder import ProfileFolder
 from emg_recognition.calibration.plan import Request, make_plan
-from emg_recognition.calibration.protocol import CHECK_SECONDS, load_protocol
+from emg_recognition.calibration.protocol import load_protocol
+from emg_ros.calibration import MOVEMENTS
 from support.calibrating import protocol_file
 
 
@@ -14,9 +15,23 @@ def test_the_shipped_protocols_have_their_papers_timing():
     assert len(load_protocol("donovan").gestures) == 1 + 9
 
 
-def test_the_default_takes_about_a_minute():
+def test_the_default_takes_a_minute_and_a_half_and_asks_for_movements_to_ignore():
     quick = load_protocol("")
-    assert 50 < CHECK_SECONDS + len(quick.gestures) * quick.seconds_per_gesture < 70
+    assert 80 < quick.seconds < 100
+    assert {step.movement for step in quick.steps()} == {"", "pronation", "supination", "fidgeting"}
+    assert set(load_protocol("thorough").ignore) == set(MOVEMENTS)
+
+
+def test_a_movement_that_is_one_of_the_gestures_is_not_ignored():
+    steps = load_protocol("").with_gestures(["pronation"]).steps()
+    assert "pronation" not in {step.movement for step in steps}
+
+
+@pytest.mark.parametrize("count", range(1, 7))
+def test_a_refit_of_up_to_six_gestures_fits_in_twenty_seconds(count):
+    refit = load_protocol("refit").with_gestures(f"g{n}" for n in range(count)).within_limit()
+    assert refit.seconds <= 20
+    assert refit.moderate >= 1.9
 
 
 def test_rest_is_added_and_names_are_spelled_as_in_recordings(tmp_path):
@@ -36,6 +51,10 @@ def test_rest_is_added_and_names_are_spelled_as_in_recordings(tmp_path):
         ({"gestures": "[fist, fist]"}, "listed twice"),
         ({"gestures": "{a: b}"}, "list of names"),
         ({"refit": "true"}, "a refit takes those of the profile"),
+        ({"ignore": "[rest]"}, "cannot name a movement"),
+        ({"ignore": "{a: b}"}, "list of names"),
+        ({"postures": "[[up]]"}, "a sentence for each round"),
+        ({"limit": 20, "prepare": 0.5}, "prepare of 1 s or more"),
         ({"repetition": 3}, "Did you mean 'repetitions'"),
     ],
 )

@@ -65,6 +65,30 @@ def test_a_gesture_is_not_repeated_across_a_gap(slow_profile):
     assert recognizer.lost_samples == 100
 
 
+@given(size=st.integers(1, 60), counts_blocks=st.booleans())
+def test_a_driver_that_does_not_number_its_samples_gets_the_same_decisions(
+    slow_profile, size, counts_blocks
+):
+    recognizer, samples = Recognizer(slow_profile), fist()
+    heard = [
+        report
+        for at in range(0, len(samples), size)
+        for report in recognizer.push(
+            LiveBlock(
+                100 + at / RATE, counts_blocks * at // size, RATE, "", samples[at : at + size]
+            )
+        )
+    ]
+    assert heard == reports(Recognizer(slow_profile), samples, size)
+
+
+def test_a_gap_in_unnumbered_blocks_shows_in_their_stamps(slow_profile):
+    recognizer = Recognizer(slow_profile)
+    assert recognizer.push(LiveBlock(100.0, 0, RATE, "", fist()))[-1].label == "hand_close"
+    (report,) = recognizer.push(LiveBlock(103.0, 0, RATE, "", fist(20)))
+    assert (report.label, recognizer.lost_samples) == ("rest", 200)
+
+
 def test_a_source_that_does_not_fit_is_a_fault_that_names_the_difference(slow_profile):
     (report,) = Recognizer(slow_profile).push(LiveBlock(0.0, 0, 1000.0, "", fist(10)))
     assert report.label == "rest"

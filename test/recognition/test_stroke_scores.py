@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emg_core.recording import ArrayRecording, Segment
-from emg_core.stroke_scores import IGNORED, Hold, Strength, Trace, holds_in, score_strokes
+from emg_core.stroke_scores import Hold, Strength, Trace, holds_in, score_strokes
 
 GESTURES = ("fist", "open")
 FIST = Hold(5.0, 10.0, "fist")
@@ -66,8 +66,8 @@ def test_the_parts_of_a_take_are_one_hold_and_a_movement_to_ignore_is_not_rest()
     segments = [
         Segment(0, 100, "fist", 0, "moderate"),
         Segment(100, 200, "fist", 0, "maximum"),
-        Segment(200, 300, "rest", 0, "ignore"),
+        Segment(200, 300, "rest", 0, "roll"),
         Segment(300, 400, "rest", 0),
     ]
     recording = ArrayRecording(np.zeros((400, 2)), 100.0, segments=segments)
-    assert holds_in(recording) == [(0, 2, "fist"), (2, 3, IGNORED), (3, 4, "rest")]
+    assert holds_in(recording) == [(0, 2, "fist"), (2, 3, "roll"), (3, 4, "rest")]

@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from emg_core.arrays import Integers
+from emg_core.deciding.rejection import REFIT
 from emg_core.decoder import Decision, check_fit, decode
 from emg_core.errors import UserError
+from emg_core.following import Sittings
+from emg_core.learning.fingerprints import was_trained_on
 from emg_core.learning.takes import Progress, check_labelled, no_progress
 from emg_core.profile import Profile
 from emg_core.recording import Block, Recording, Segment
@@ -35,28 +38,40 @@ class Evaluation:
     by_repetition: dict[int, float] = field(default_factory=dict)
     """Accuracy of each."""
     strokes: StrokeScores = field(default_factory=StrokeScores)
+    trained_on: tuple[str, ...] = ()
+    """The recordings that the profile learned from, in whole or in part."""
+    needed_refit: bool = False
 
     @property
     def motion(self) -> dict[str, float | None]:
         return motion_figures(self.acted)
 
     def warnings(self) -> list[str]:
-        found = [
-            f"{made} was taken for {taken} {share:.0%} of the time."
-            for made, taken, share in self.scores.confused_pairs
-        ]
-        if self.untrained:
-            found.append(f"the profile does not know {', '.join(self.untrained)}.")
-        if self.faults:
-            found.append(f"the signal was faulty in {self.faults} windows, which count as rest.")
+        """The most pressing first."""
+        found = []
+        if self.trained_on:
+            others = f" and {len(self.trained_on) - 1} more" if self.trained_on[1:] else ""
+            found.append(
+                f"the profile was trained on {self.trained_on[0]}{others}, so these scores are "
+                "too good. Score a recording that it has not seen."
+            )
         honoured = self.motion["honoured"]
-        if honoured is not None and honoured < FEW_HONOURED:
+        if self.needed_refit:
+            found.append("the profile did not fit, and asked for a refit. Use 'emg-teleop adapt'.")
+        elif honoured is not None and honoured < FEW_HONOURED:
             found.append(
                 f"only {honoured:.0%} of the gestures would move the arm. If the sensor was put "
                 "on again, use 'emg-teleop adapt'. Otherwise train on more repetitions, or with a "
                 "higher --tolerance."
             )
-        return found
+        if self.faults:
+            found.append(f"the signal was faulty in {self.faults} windows, which count as rest.")
+        if self.untrained:
+            found.append(f"the profile does not know {', '.join(self.untrained)}.")
+        return found + [
+            f"{made} was taken for {taken} {share:.0%} of the time."
+            for made, taken, share in self.scores.confused_pairs
+        ]
 
     def as_json(self) -> dict[str, Any]:
         return self.scores.as_json() | {
@@ -65,6 +80,8 @@ class Evaluation:
             "speeds": self.speeds,
             "untrained": list(self.untrained),
             "faults": self.faults,
+            "trained_on": list(self.trained_on),
+            "needed_refit": self.needed_refit,
             "per_repetition": self.by_repetition,
             "warnings": self.warnings(),
         }
@@ -92,18 +109,28 @@ def _segment_finder(recording: Recording, window: int) -> Callable[[Decision], S
 
 
 def evaluate(
-    profile: Profile, recordings: Sequence[Recording], progress: Progress = no_progress
+    profile: Profile,
+    recordings: Sequence[Recording],
+    progress: Progress = no_progress,
+    follow: bool = True,
+    sittings: Sittings | None = None,
 ) -> Evaluation:
+    """A profile that follows its wearer does so from one recording to the next, in order."""
     _check(profile, recordings)
+    sittings = sittings or Sittings()
     tally, strokes = _WindowTally(profile, recordings, progress), StrokeScores()
     for recording in recordings:
-        trace = Trace.of(tally.counting(decode(profile, recording), recording), recording.rate)
+        decisions = decode(profile, recording, follow, sittings)
+        trace = Trace.of(tally.counting(decisions, recording), recording.rate)
         strength = Strength.of(_filtered(profile, recording), recording.length, recording.rate)
         strokes += score_strokes(trace, holds_in(recording), profile.labels, strength)
     if not tally.raw[:-1].any():
         seconds = profile.pipeline.window / profile.rate
         raise UserError(f"{recordings[0].name}: no label lasts a whole window, {seconds:.2f} s.")
-    return replace(tally.evaluation(), strokes=strokes)
+    learned = tuple(each.name for each in recordings if was_trained_on(profile, each))
+    return replace(
+        tally.evaluation(), strokes=strokes, trained_on=learned, needed_refit=tally.needed_refit
+    )
 
 
 def _check(profile: Profile, recordings: Sequence[Recording]) -> None:
@@ -138,6 +165,7 @@ class _WindowTally:
         self._untrained: dict[str, None] = {}
         self._scored, self._right = Counter[int](), Counter[int]()
         self._faults = self._done = 0
+        self.needed_refit = False
         self._total = sum(recording.length for recording in recordings)
 
     def counting(self, decisions: Iterable[Decision], recording: Recording) -> Iterator[Decision]:
@@ -145,6 +173,7 @@ class _WindowTally:
         find = _segment_finder(recording, self._profile.pipeline.window)
         for decision in decisions:
             self._progress("scoring", (self._done + decision.end_index) / self._total)
+            self.needed_refit |= decision.rejection == REFIT
             if segment := find(decision):
                 self._count(segment, decision)
             yield decision

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emg_core.arrays import Floats
-from emg_core.recording import REST, Block, Recording
+from emg_core.recording import REST, Block, Recording, Segment
 
 if TYPE_CHECKING:
     from emg_core.decoder import Decision
@@ -23,13 +23,12 @@ BEFORE, AFTER = 0.5, 2.0
 """Seconds round its hold that belong to a stroke."""
 REACTION, ANTICIPATION = 1.0, 0.3
 """Seconds at the start and end of a hold in which the wearer may not be making the gesture."""
-IGNORE = "ignore"
-"""The level of rest during which the wearer makes a movement that is to be ignored."""
-IGNORED = "(a movement to ignore)"
+EFFORT_LEVELS = ("", "moderate", "maximum")
 WORKING_SHARE = 0.8
 STRENGTH_RATE = 200.0
 SMOOTHING = 0.05
 CLEAR_RISE = 2.5
+STROKE_COLUMNS = ("gesture", "strokes", "as asked", "wrong motion", "gets going", "speed")
 
 
 class Hold(NamedTuple):
@@ -112,6 +111,11 @@ class Stroke(NamedTuple):
     pace: float | None = None
     onset: float | None = None
 
+    @property
+    def went_astray(self) -> bool:
+        """Whether the arm noticeably moved in a way that was not asked for."""
+        return self.unasked >= FELT
+
 
 @dataclass(frozen=True)
 class StrokeScores:
@@ -145,12 +149,12 @@ class StrokeScores:
     @property
     def wrong(self) -> float | None:
         """Share of strokes in which another gesture moves the arm noticeably."""
-        return _share([each.unasked >= FELT for each in self.trained])
+        return _share([each.went_astray for each in self.trained])
 
     @property
     def untrained(self) -> float | None:
         """Share of other movements that move the arm noticeably."""
-        return _share([each.unasked >= FELT for each in self.others])
+        return _share([each.went_astray for each in self.others])
 
     @property
     def strays(self) -> float | None:
@@ -178,11 +182,11 @@ class StrokeScores:
         found = []
         if trained := self.trained:
             working = sum(each.works for each in trained)
-            wrong = sum(each.unasked >= FELT for each in trained)
+            wrong = sum(each.went_astray for each in trained)
             found.append(f"{working} of {len(trained)} strokes moved the arm as asked.")
             found.append(f"{wrong} of {len(trained)} moved it in a way that was not asked for.")
         if others := self.others:
-            moving = sum(each.unasked >= FELT for each in others)
+            moving = sum(each.went_astray for each in others)
             found.append(f"{moving} of {len(others)} other movements moved the arm.")
         if self.strays is not None:
             distance = f"{1000 * self.strays:.0f}"
@@ -197,6 +201,20 @@ class StrokeScores:
             found.append(f"It moved at {self.pace:.0%} of its top speed.")
         return found
 
+    def rows(self) -> list[tuple[str, ...]]:
+        """One for each gesture, under STROKE_COLUMNS."""
+        return [
+            (
+                label,
+                str(len(own.strokes)),
+                str(sum(each.works for each in own.strokes)),
+                str(sum(each.went_astray for each in own.strokes)),
+                "-" if own.onset is None else f"{1000 * own.onset:.0f} ms",
+                "-" if own.pace is None else f"{own.pace:.0%}",
+            )
+            for label, own in self.by_gesture().items()
+        ]
+
     def as_json(self) -> dict[str, Any]:
         return {
             "count": len(self.trained),
@@ -210,14 +228,20 @@ class StrokeScores:
         }
 
 
+def movement_of(segment: Segment) -> str:
+    """A movement to ignore is labelled as rest, and named by its level. Empty for all else."""
+    is_movement = segment.label == REST and segment.level not in EFFORT_LEVELS
+    return segment.level if is_movement else ""
+
+
 def holds_in(recording: Recording) -> list[Hold]:
     """A moderate and a maximum part of one take are one hold."""
     holds: list[Hold] = []
     before = None
     for each in sorted(recording.segments):
-        label = IGNORED if (each.label, each.level) == (REST, IGNORE) else each.label
+        label = movement_of(each) or each.label
         start = each.start / recording.rate
-        if before == (each.start, label, each.repetition) and label != IGNORED:
+        if before == (each.start, label, each.repetition):
             start = holds.pop().start
         holds.append(Hold(start, each.stop / recording.rate, label))
         before = (each.stop, label, each.repetition)

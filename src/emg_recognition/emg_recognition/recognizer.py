@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from emg_core.decoder import Decoder
+from emg_core.following import Sittings
 from emg_core.profile import Profile
 from emg_core.recording import REST, Samples
+from emg_recognition.numbering import Numbering
 
 # Listeners give up after 150 ms of silence, and some methods decide less often than that.
 INTERIM_AFTER = 0.05
@@ -33,17 +35,30 @@ class Report:
 
 
 class Recognizer:
-    def __init__(self, profile: Profile) -> None:
+    def __init__(
+        self, profile: Profile, follow: bool = True, sittings: Sittings | None = None
+    ) -> None:
         self.profile = profile
-        self._decoder = Decoder(profile)
+        self.follows = follow and profile.follows
+        self._decoder = Decoder(profile, follow, sittings)
+        self._numbering = Numbering()
         self._last: Report | None = None
         self._reported_at = 0
         self._next_index: int | None = None
         self.lost_samples = 0
         self.decisions = 0
 
+    @property
+    def refit(self) -> str:
+        """Why the profile no longer fits its wearer, or nothing."""
+        return self._decoder.refit
+
     def push(self, block: LiveBlock) -> list[Report]:
         count, channels = block.samples.shape
+        if not count:
+            return []
+        index = self._numbering.place(block.first_index, count, block.stamp, block.rate)
+        block = block._replace(first_index=index)
         end = block.first_index + count
         if problem := self.profile.mismatch(block.rate, channels, block.unit):
             fault = f"the profile does not fit the source: {problem}"

@@ -9,3 +9,6 @@ class RecognizerSettings:
     timeout: float = parameter(
         0.5, "Silence on `emg/raw` that diagnostics report, s.", low=0.03, high=10.0
     )
+    follow: bool = parameter(
+        True, "Follow the wearer's drift, and a sensor that was put on again, during use."
+    )

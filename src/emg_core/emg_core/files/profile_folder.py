@@ -1,5 +1,6 @@
 """A folder for each wearer, with their profiles and the recordings that these came from."""
 
+import hashlib
 import itertools
 import json
 import os
@@ -15,7 +16,7 @@ from urllib.parse import unquote
 from emg_core.errors import UserError
 from emg_core.files.atomic_file import write_atomically
 from emg_core.profile import SUFFIX, Profile, load_profile
-from emg_core.recording import REST
+from emg_core.soundness import unsoundness
 
 REPORT_SUFFIX = ".report.json"
 LONGEST_NAME = 60
@@ -45,9 +46,21 @@ def _folder_name(name: str) -> str:
 def load_sound_profile(path: str | Path) -> Profile:
     """For a profile that is to move an arm."""
     profile = load_profile(path)
-    if profile.scores.windows and profile.scores.per_gesture.get(REST, 1.0) < 0.8:
-        raise UserError(f"{path} is not sound: it takes rest for a gesture. Calibrate again.")
+    if why := unsoundness(profile):
+        raise UserError(
+            f"the profile {Path(path).name} must not drive an arm: {why}. "
+            "Make another with 'emg-teleop calibrate'."
+        )
     return profile
+
+
+def digest(path: str | Path) -> str:
+    """Tells a profile, or a copy of it, from any other. Empty if the file does not open."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""
 
 
 def save_report(profile: Path, report: Mapping[str, Any]) -> None:
@@ -101,9 +114,30 @@ class ProfileFolder:
         )
 
     def wearer_of(self, path: str | Path) -> str:
-        """Whose profile this is. Empty for one that is kept elsewhere."""
+        """Whose profile this is, even if it is a copy, or was made elsewhere and refitted here."""
         folder = Path(path).expanduser().absolute().parent
-        return unquote(folder.name) if folder.parent.resolve() == self.root.resolve() else ""
+        if folder.parent.resolve() == self.root.resolve():
+            return unquote(folder.name)
+        wanted = digest(path)
+        for wearer in self.wearers() if wanted else ():
+            for each in self.profiles(wearer):
+                if wanted in (read_report(each).get("base"), digest(each)):
+                    return wearer
+        return ""
+
+    def newer_than(self, path: str | Path) -> str:
+        """Says that the wearer has a newer sound profile than this one. Else empty."""
+        try:
+            wearer = self.wearer_of(path)
+            newest = self.newest_sound(wearer)
+        except UserError:
+            return ""
+        if digest(newest) == digest(path):
+            return ""
+        return (
+            f"{wearer}'s newest profile is {newest.stem}, and not {Path(path).name}. "
+            f"To drive with it, give --wearer {shlex.quote(wearer)} in place of --profile."
+        )
 
     def find(self, wearer: str, name: str) -> Path:
         """Looked up among the files that are there, so that no name can lead elsewhere."""

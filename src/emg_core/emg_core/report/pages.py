@@ -10,12 +10,19 @@ from emg_core.evaluation import Evaluation
 from emg_core.layout import Layout
 from emg_core.profile import Profile
 from emg_core.report import plots
+from emg_core.report.advice import MAX_ADVICE
 from emg_core.report.markup import Markup, document, note, table, tag
 from emg_core.scores import MOTION_FIGURES, Scores, percent
+from emg_core.stroke_scores import FELT, STROKE_COLUMNS, TOP_SPEED, WORKING_SHARE, StrokeScores
 
 ACTED_ON = (
     "Accuracy is the classifier's own answer for each window. The other figures are of what the "
     "arm would act on, after rejection: a wrong motion costs more than a missed one."
+)
+STROKES = (
+    "A stroke is one gesture, from rest to rest. It went as asked if it moved the arm for "
+    f"{WORKING_SHARE:.0%} of its hold, once the wearer had had time to react. Motion counts from "
+    f"{1000 * FELT:g} mm, at a top speed of {TOP_SPEED:g} m/s."
 )
 MAX_NAMED_FILES = 3
 
@@ -35,6 +42,7 @@ def evaluation_report(
         for title, share in figures.items()
         if share is not None
     )
+    warnings = [*result.warnings(), *profile.channel_warnings()]
     honoured = result.acted.diagonal() / np.maximum(result.acted.sum(axis=1)[:-1], 1)
     rows = [
         (
@@ -55,9 +63,12 @@ def evaluation_report(
             f"windows of {1000 * pipeline.window / profile.rate:.0f} ms. Scored on "
             f"{result.acted.sum()} windows of {_named(sources)}.",
         ),
+        *_warnings(warnings[:MAX_ADVICE]),
+        *_strokes(result.strokes),
+        tag("h2", "Single windows"),
         tag("div", *tiles, class_="tiles"),
         note(ACTED_ON),
-        *_warnings([*result.warnings(), *profile.channel_warnings()]),
+        *_more(warnings[MAX_ADVICE:]),
         tag("h2", "Gestures"),
         table(("gesture", "windows", "recognized", "honoured", "mean speed"), rows),
         *_matrices(scores, result.acted, "h2"),
@@ -112,6 +123,21 @@ def _named(sources: Sequence[str]) -> str:
 
 def _warnings(texts: Sequence[str]) -> list[Markup]:
     return [tag("p", f"Warning: {text}", class_="warning") for text in texts]
+
+
+def _more(texts: Sequence[str]) -> list[Markup]:
+    summary = tag("summary", f"Further remarks ({len(texts)})")
+    return [tag("details", summary, *map(note, texts))] if texts else []
+
+
+def _strokes(strokes: StrokeScores) -> list[Markup]:
+    rows = strokes.rows()
+    return [
+        tag("h2", "What the arm would do"),
+        tag("ul", *(tag("li", each) for each in strokes.sentences())),
+        *([table(STROKE_COLUMNS, rows)] if rows else []),
+        note(STROKES),
+    ]
 
 
 def _matrices(scores: Scores, acted: Integers, heading: str) -> list[Markup]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emg_core.arrays import TINY, Floats
-from emg_core.recording import Samples
+from emg_core.recording import RAW, Samples
 from emg_core.signal.channels import NOISY_FACTOR
 from emg_core.signal.signal_check import CLIPPED_SAMPLES
 from emg_core.signal.signal_quality import find_defects
@@ -19,12 +19,13 @@ class Quality(NamedTuple):
     note: str
 
 
-def judge(samples: Samples, resting: Floats | None = None) -> Quality:
+def judge(samples: Samples, resting: Floats | None = None, kind: str = RAW) -> Quality:
     """`resting` is each channel's strength, given only while the wearer relaxes."""
-    corrupt, flat, saturated = find_defects(samples, CLIPPED_SAMPLES)
+    corrupt, flat, saturated = find_defects(samples, CLIPPED_SAMPLES, kind)
     problems = {"not a number": corrupt, "flat": flat, "saturated": saturated}
     dead = corrupt | flat | saturated
-    if resting is not None and not dead.all():
+    # At rest, one envelope electrode may read a thousand times what its neighbour does.
+    if resting is not None and kind == RAW and not dead.all():
         problems["noisy"] = ~dead & (resting > NOISY_FACTOR * np.median(resting[~dead]) + TINY)
     notes = [f"{_channels(marked)} {word}." for word, marked in problems.items() if marked.any()]
     is_usable = dead.mean() <= TOLERATED_SHARE

@@ -1,43 +1,94 @@
-"""From a calibration's recording to a profile, with scores on windows that it did not learn."""
+"""From a calibration's recording to a sound profile, scored on strokes that it did not learn."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import NamedTuple
 
 from emg_core.adaptation import adapt
+from emg_core.errors import UserError
 from emg_core.evaluation import evaluate
-from emg_core.learning.folds import WITHIN_REPETITION
-from emg_core.learning.takes import Progress
+from emg_core.learning.takes import Progress, no_progress
 from emg_core.profile import Profile
-from emg_core.recording import Recording, Segment
+from emg_core.recording import REST, Recording, Segment
 from emg_core.recordings.views import view_of
+from emg_core.soundness import UnsoundError, check_sound
+from emg_core.stroke_scores import StrokeScores
 from emg_core.training import TrainOptions, train
 from emg_recognition.calibration.plan import Plan
 
 ON_VALIDATION = "by a separate validation run"
+NOT_HELD_OUT = "not at all: these are the takes that it learned from"
+SCORING_STROKES = "scoring strokes"
+MAX_SCORED_ROUNDS = 3
+
+
+class Fit(NamedTuple):
+    profile: Profile
+    strokes: StrokeScores
+    is_held_out: bool
+    """Whether the strokes were scored by a profile that had not learned them."""
 
 
 def fit_profile(
     plan: Plan, recording: Recording, options: TrainOptions, progress: Progress
 ) -> Profile:
-    runs, segments = plan.protocol.repetitions, recording.segments
-    training = _only(recording, (each for each in segments if each.repetition < runs))
-    validation = _only(recording, (each for each in segments if each.repetition >= runs))
-    profile = adapt(plan.base, [training]) if plan.base else train([training], options, progress)
+    return fit_and_score(plan, recording, options, progress).profile
+
+
+def fit_and_score(
+    plan: Plan, recording: Recording, options: TrainOptions, progress: Progress
+) -> Fit:
+    """UnsoundError if the profile must not drive an arm."""
+
+    def learn(takes: Recording, progress: Progress = no_progress) -> Profile:
+        return adapt(plan.base, [takes]) if plan.base else train([takes], options, progress)
+
+    def scoring(_: str, done: float) -> None:
+        progress(SCORING_STROKES, done)
+
+    runs = plan.protocol.repetitions
+    training = _only(recording, lambda each: each.repetition < runs)
+    if all(each.label == REST for each in training.segments):
+        raise UnsoundError("no gesture showed in the signal. Check the sensor's place and contact.")
+    profile = learn(training, progress)
+    known = _only(recording, lambda each: each.label in profile.labels)
+    validation = _only(known, lambda each: each.repetition >= runs)
     if validation.segments:
-        scores, split = evaluate(profile, [validation], progress).scores, ON_VALIDATION
-    elif plan.base:
-        first = _only(recording, (each._replace(stop=_middle(each)) for each in segments))
-        second = _only(recording, (each._replace(start=_middle(each)) for each in segments))
-        scores = evaluate(adapt(plan.base, [first]), [second], progress).scores
-        split = WITHIN_REPETITION
-    else:
-        return profile
-    return replace(profile, scores=replace(scores, split=split))
+        check_sound(profile, [validation])
+    elif strokes := _across_rounds(profile, known, learn, scoring):
+        return Fit(profile, strokes, True)
+    result = evaluate(profile, [validation if validation.segments else known], scoring, False)
+    if validation.segments or plan.base:
+        split = ON_VALIDATION if validation.segments else NOT_HELD_OUT
+        profile = replace(profile, scores=replace(result.scores, split=split))
+    return Fit(profile, result.strokes, bool(validation.segments))
 
 
-def _middle(segment: Segment) -> int:
-    return (segment.start + segment.stop) // 2
+def _across_rounds(
+    profile: Profile, takes: Recording, learn: Callable[[Recording], Profile], progress: Progress
+) -> StrokeScores | None:
+    """Each of the last rounds, scored by a profile that learned the others. None if none can be."""
+    rounds = sorted({each.repetition for each in takes.segments})
+    count = MAX_SCORED_ROUNDS if profile.classifier.cheap_to_fit else 1
+    scored = rounds[-count:] if len(rounds) > 1 else []
+    strokes = StrokeScores()
+    for done, number in enumerate(scored):
+        progress("", done / len(scored))
+        try:
+            partial = learn(_in_rounds(takes, set(rounds) - {number}))
+        except UserError:  # the other rounds alone are too little
+            continue
+        strokes += evaluate(partial, [_in_rounds(takes, {number})], follow=False).strokes
+    # A gesture that fewer rounds were not enough to learn counts as a stroke that failed.
+    marked = (
+        each._replace(is_trained=each.hold.label in profile.labels) for each in strokes.strokes
+    )
+    return replace(strokes, strokes=tuple(marked)) if strokes.strokes else None
 
 
-def _only(recording: Recording, segments: Iterable[Segment]) -> Recording:
-    return replace(view_of(recording), segments=list(segments))
+def _in_rounds(recording: Recording, rounds: Collection[int]) -> Recording:
+    return _only(recording, lambda each: each.repetition in rounds)
+
+
+def _only(recording: Recording, is_wanted: Callable[[Segment], bool]) -> Recording:
+    return replace(view_of(recording), segments=list(filter(is_wanted, recording.segments)))

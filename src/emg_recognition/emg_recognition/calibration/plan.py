@@ -7,9 +7,10 @@ from pathlib import Path
 from emg_core.errors import UserError, unknown_name
 from emg_core.files.profile_folder import ProfileFolder, wearer_name
 from emg_core.profile import Profile, load_profile
-from emg_core.recording import Recording, Segment
+from emg_core.recording import REST, Recording, Segment
 from emg_core.recordings import open_recording
 from emg_core.recordings.labels import clean_label
+from emg_core.stroke_scores import movement_of
 from emg_recognition.calibration.protocol import Protocol, Step, load_protocol
 
 
@@ -53,6 +54,7 @@ def make_plan(request: Request, folder: ProfileFolder) -> Plan:
         )
     elif request.gestures:
         protocol = protocol.with_gestures(request.gestures)
+    protocol = protocol.within_limit()
 
     redo = [clean_label(name) for name in request.redo]
     if redo and not request.resume:
@@ -62,16 +64,29 @@ def make_plan(request: Request, folder: ProfileFolder) -> Plan:
             raise UserError(unknown_name("gesture", name, protocol.gestures))
     earlier = open_recording(Path(request.resume)) if request.resume else None
     wanted = protocol.steps()
-    takes: dict[Step, list[Segment]] = {}
-    for segment in earlier.segments if earlier else ():
-        step = Step(segment.label, segment.repetition)
-        if step in wanted and step.gesture not in redo:
-            takes.setdefault(step, []).append(segment)
+    recorded = _takes(earlier.segments if earlier else (), protocol)
+    takes = {
+        step: take for step, take in recorded.items() if step in wanted and step.gesture not in redo
+    }
     steps = [step for step in wanted if step not in takes]
     return Plan(wearer, protocol, steps, base_path, base, earlier, list(takes.values()))
 
 
+def _takes(segments: Sequence[Segment], protocol: Protocol) -> dict[Step, list[Segment]]:
+    """Where the pauses stand for rest, each belongs to the take that follows it."""
+    takes: dict[Step, list[Segment]] = {}
+    pause: list[Segment] = []
+    for segment in segments:
+        step = Step(segment.label, segment.repetition, movement_of(segment))
+        if protocol.limit and step.gesture == REST and not step.movement:
+            pause = [segment]
+        else:
+            takes.setdefault(step, []).extend([*pause, segment])
+            pause = []
+    return takes
+
+
 def _newest_profile(folder: ProfileFolder, wearer: str) -> str:
-    if not (profiles := folder.profiles(wearer)):
+    if not folder.profiles(wearer):
         raise UserError(f"{wearer} has no profile to refit yet. Calibrate with another protocol.")
-    return str(profiles[0])
+    return str(folder.newest_sound(wearer))

@@ -5,53 +5,43 @@ import shutil
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from emg_core.errors import UserError
-from emg_core.files.profile_folder import ProfileFolder
+from emg_core.files.profile_folder import ProfileFolder, digest, save_report
 from emg_core.layout import parse_layout
 from emg_core.methods import find_method
-from emg_core.profile import Profile, save_profile, signal_mismatch
+from emg_core.profile import save_profile, signal_mismatch
 from emg_core.recording import Samples
 from emg_core.recordings import open_recording
 from emg_core.recordings.limits import check_channels, check_rate
+from emg_core.recordings.views import view_of
+from emg_core.soundness import UnsoundError
+from emg_core.stroke_scores import AFTER
 from emg_core.train_options import TrainOptions
-from emg_recognition.calibration.fitting import fit_profile
+from emg_recognition.calibration.finding import Finder
+from emg_recognition.calibration.fitting import SCORING_STROKES, Fit, fit_and_score
 from emg_recognition.calibration.guide import CHECK, PAUSED, STARTING, TRAINING, Cue, Guide, Status
+from emg_recognition.calibration.meter import trained_patterns
 from emg_recognition.calibration.plan import Plan, Request, make_plan
+from emg_recognition.calibration.prompts import Live
+from emg_recognition.calibration.results import NOTHING_CHANGED, Outcome, Report, report_on, success
 from emg_recognition.calibration.take_log import Signal, TakeLog
 
 LONGEST_SILENCE = 1.0
 # Where each starts on the progress bar, and its share of it.
 TRAINING_TASKS = {
-    "reading": (0.0, 0.1),
-    "computing features": (0.1, 0.2),
-    "varying the effort": (0.3, 0.2),
-    "scoring": (0.5, 0.4),
-    "fitting": (0.9, 0.1),
+    "reading": (0.0, 0.05),
+    "computing features": (0.05, 0.1),
+    "varying the effort": (0.15, 0.1),
+    "fitting": (0.25, 0.05),
+    "scoring": (0.3, 0.1),
+    SCORING_STROKES: (0.4, 0.6),
 }
 NO_SIGNAL = "No signal is arriving. Check that the sensor is on and connected."
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The fields of the action's result."""
-
-    success: bool
-    message: str
-    profile: str = ""
-    recording: str = ""
-    accuracy: float = 0.0
-    split: str = ""
-    gestures: list[str] = field(default_factory=list)
-    scores: list[float] = field(default_factory=list)
-    confused: list[str] = field(default_factory=list)
-    confused_with: list[str] = field(default_factory=list)
-    confused_shares: list[float] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 class _AbandonedError(Exception):
@@ -64,17 +54,21 @@ class Session:
     Any method may raise UserError or OSError, which `end` turns into the outcome.
     """
 
-    def __init__(self, request: Request, folder: ProfileFolder, options: TrainOptions) -> None:
+    def __init__(
+        self, request: Request, folder: ProfileFolder, options: TrainOptions, kind: str = ""
+    ) -> None:
+        """`kind` says whether the signal is raw or an envelope. Empty notices it."""
         self.request = request
         self.outcome: Outcome | None = None
-        self._folder, self._options = folder, options
+        self.report = Report()
+        self._folder, self._options, self._kind = folder, options, kind
         self._plan: Plan | None = None
         self._log: TakeLog | None = None
         self._guide: Guide | None = None
         self._paths: tuple[Path, Path] | None = None
         self._expected: int | None = None
         self._heard_at: float | None = None
-        self._is_silent = False
+        self.is_silent = False
         self._trained: float | None = None
         self._abandoned = False
         self._work: tuple[Future[Any], Callable[[Any], None]] | None = None
@@ -88,10 +82,16 @@ class Session:
         if self._trained is not None:
             return Status(TRAINING, progress=self._trained)
         status = self._guide.status() if self._guide else Status(STARTING)
-        return replace(status, note=NO_SIGNAL) if self._is_silent else status
+        return replace(status, note=NO_SIGNAL) if self.is_silent else status
+
+    def live(self) -> Live:
+        if self._guide is None:
+            return Live() if self._trained is None else Live("That is all.", prompt=-1)
+        live = self._guide.live()
+        return replace(live, say=NO_SIGNAL, prompt=-2, signal="") if self.is_silent else live
 
     def push(self, first_index: int, samples: Samples, signal: Signal, now: float) -> None:
-        self._heard_at, self._is_silent = now, False
+        self._heard_at, self.is_silent = now, False
         if self._plan is None or self._work or self.outcome:
             return
         if self._log is None:
@@ -107,7 +107,7 @@ class Session:
         second = round(signal.rate)
         self._guide.push(self._log.add(samples, gap if 0 <= gap < second else second), samples)
         if self._guide.is_done:
-            self._train(self._plan, self._log)
+            self._train(self._plan, self._log, self._guide.finder)
 
     def tick(self, now: float) -> None:
         if self._work and self._work[0].done():
@@ -115,8 +115,8 @@ class Session:
             then(future.result())
         if self._heard_at is None:
             self._heard_at = now
-        self._is_silent = now - self._heard_at > LONGEST_SILENCE
-        if self._is_silent and self._guide and self._guide.status().stage not in (CHECK, PAUSED):
+        self.is_silent = now - self._heard_at > LONGEST_SILENCE
+        if self.is_silent and self._guide and self._guide.status().stage not in (CHECK, PAUSED):
             self._guide.interrupt("The signal broke off.")
 
     def set_paused(self, paused: bool) -> bool:
@@ -187,28 +187,42 @@ class Session:
         self._paths = self._folder.new_paths(plan.wearer, plan.protocol.name, datetime.now())
         self._log = log = TakeLog(self._paths[0], signal, str(layout))
         if earlier:
-            self._begin(lambda: log.copy(earlier, plan.kept), lambda _: self._cue(plan, log))
+            pause = min(plan.protocol.prepare, AFTER)
+            self._begin(lambda: log.copy(earlier, plan.kept, pause), lambda _: self._cue(plan, log))
         else:
             self._cue(plan, log)
 
     def _cue(self, plan: Plan, log: TakeLog) -> None:
         if plan.steps:
-            self._guide = Guide(plan.protocol, plan.steps, log.signal.rate, log)
+            trained = trained_patterns(plan.base) if plan.base else None
+            self._guide = Guide(
+                plan.protocol, plan.steps, log.signal.rate, log, self._kind, trained
+            )
         else:
             self._train(plan, log)
 
-    def _train(self, plan: Plan, log: TakeLog) -> None:
+    def _train(self, plan: Plan, log: TakeLog, finder: Finder | None = None) -> None:
         assert self._paths is not None
-        recording, destination = self._paths
+        bag, destination = self._paths
         self._guide, self._trained = None, 0.0
         log.close()
+        left_out, not_ignored = (finder.left_out, finder.not_ignored) if finder else ({}, {})
+        about: dict[str, Any] = {"protocol": plan.protocol.name, "refit": plan.protocol.refit}
+        self.report = Report(left_out=left_out, **about)
 
-        def fit() -> Profile:
-            return fit_profile(plan, open_recording(recording), self._options, self._progress)
+        def fit() -> Fit:
+            recording = replace(view_of(open_recording(bag)), kind=self._kind)
+            try:
+                return fit_and_score(plan, recording, self._options, self._progress)
+            except UnsoundError as error:
+                raise UnsoundError(f"{error} {NOTHING_CHANGED}") from error
 
-        def save(profile: Profile) -> None:
-            save_profile(profile, destination)
-            self.outcome = _success(profile, destination, recording)
+        def save(fitted: Fit) -> None:
+            base = digest(plan.base_path) if plan.base else ""
+            report = replace(report_on(fitted, left_out, not_ignored), base=base, **about)
+            save_report(destination, asdict(report))
+            save_profile(fitted.profile, destination)
+            self.report, self.outcome = report, success(fitted, report, destination, bag)
 
         self._begin(fit, save)
 
@@ -218,25 +232,3 @@ class Session:
         # Each task counts from 0 again; the bar does not go back with them.
         start, share = TRAINING_TASKS.get(task, (0.0, 0.0))
         self._trained = max(self._trained or 0.0, start + share * done)
-
-
-def _success(profile: Profile, path: Path, recording: Path) -> Outcome:
-    scores = profile.scores
-    pairs = scores.confused_pairs
-    return Outcome(
-        success=True,
-        message="The profile is saved.",
-        profile=str(path),
-        recording=str(recording),
-        accuracy=scores.accuracy,
-        split=scores.split,
-        gestures=list(scores.per_gesture),
-        scores=list(scores.per_gesture.values()),
-        confused=[pair[0] for pair in pairs],
-        confused_with=[pair[1] for pair in pairs],
-        confused_shares=[pair[2] for pair in pairs],
-        warnings=[
-            f"Channel {channel + 1} is {problem}. Check its contact."
-            for channel, problem in sorted(profile.bad_channels.items())
-        ],
-    )

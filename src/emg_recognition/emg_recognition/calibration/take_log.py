@@ -45,9 +45,14 @@ class TakeLog:
             self._writer.add_cue(part.start, "")
         self.takes -= 1
 
-    def copy(self, earlier: Recording, takes: Sequence[Sequence[Segment]]) -> None:
-        """Bring takes over from another recording, so that this one alone gives the profile."""
-        lead_in = round(LEAD_IN_SECONDS * earlier.rate)
+    def copy(
+        self, earlier: Recording, takes: Sequence[Sequence[Segment]], pause: float = 0.0
+    ) -> None:
+        """Bring takes over from another recording, so that this one alone gives the profile.
+
+        Each comes with the `pause` after it, in seconds, which holds its release.
+        """
+        lead_in, tail = round(LEAD_IN_SECONDS * earlier.rate), round(pause * earlier.rate)
         waiting = sorted(takes, key=lambda take: take[0].start, reverse=True)
         copied = 0
         shift: int | None = None
@@ -55,11 +60,12 @@ class TakeLog:
             while waiting and waiting[-1][0].start - lead_in < first + len(samples):
                 take = waiting[-1]
                 start = max(first, copied, take[0].start - lead_in)
-                stop = min(first + len(samples), take[-1].stop)
+                end = min(take[-1].stop + tail, earlier.length)
+                stop = min(first + len(samples), end)
                 if start < stop:
                     shift = self.add(samples[start - first : stop - first], start - copied) - start
                     copied = stop
-                if stop < take[-1].stop:
+                if stop < end:
                     break
                 if shift is not None:
                     self.keep([_moved(part, shift) for part in take])

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emg_core.errors import UserError
+from emg_recognition.calibrator_settings import DEFAULT_WEARER
 from emg_teleop.commands.shared.graph_options import (
     add_graph_arguments,
     add_source_arguments,
@@ -15,8 +16,6 @@ from emg_teleop.commands.shared.graph_options import (
 if TYPE_CHECKING:
     from emg_recognition.calibration.plan import Request
     from emg_teleop.bringup.graph import Graph
-
-DEFAULT_WEARER = "unnamed"
 
 
 def names(text: str) -> list[str]:
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--protocol",
         default="",
-        help="quick (default), nougarou, cote_allard, donovan, refit, or a YAML file",
+        help="quick (default), thorough, refit, nougarou, cote_allard, donovan, or a YAML file",
     )
     parser.add_argument(
         "--gestures", type=names, default=[], metavar="NAME,...", help="instead of the protocol's"
@@ -37,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method", metavar="NAME", help="as for train; the default suits the layout"
     )
     parser.add_argument(
-        "--profile", type=Path, help="what refit adapts (default: the wearer's newest)"
+        "--profile", type=Path, help="what refit adapts (default: the wearer's newest sound one)"
     )
     parser.add_argument(
         "--resume", type=Path, metavar="BAG", help="keep the takes of an earlier calibration"
@@ -72,6 +71,8 @@ def graph_for(args: argparse.Namespace, scratch: Path) -> "Graph":
     if not args.source:
         raise UserError("give --source, or --attach to use a graph that is running.")
     calibrator: dict[str, Any] = {"method": args.method} if args.method else {}
+    if getattr(args, "kind", None):
+        calibrator["kind"] = args.kind
     if args.layout:
         calibrator["layout"] = args.layout
     if args.console is not None and Path(args.protocol).is_file():

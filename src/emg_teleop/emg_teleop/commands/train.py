@@ -35,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
     from emg_core.files.atomic_file import check_writable
     from emg_core.profile import save_profile
     from emg_core.recordings import open_recordings
+    from emg_core.report.advice import advice_for
     from emg_core.training import train
 
     check_writable(args.output, args.force)
@@ -54,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
             "mains": pipeline.mains,
             "dropped_channels": dropped,
             "held_out": scores.as_json(),
+            "left_out": profile.left_out,
+            "advice": advice_for(profile),
             "warnings": profile.warnings(),
         }
         print(json.dumps(result))
@@ -65,5 +68,5 @@ def run(args: argparse.Namespace) -> int:
         print(f"Channels not used: {', '.join(map(str, dropped))}.")
     print(f"Held-out accuracy {scores.accuracy:.1%}, split {scores.split}:")
     print(gesture_table(scores))
-    warn(profile.warnings())
+    warn(advice_for(profile))
     return 0

@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool, Trigger
 
 from emg_recognition.calibration.guide import STARTING, Status
 from emg_recognition.calibration.plan import Request
-from emg_recognition.calibration.session import Outcome
+from emg_recognition.calibration.results import Outcome
 from emg_ros import calibration
 from emg_teleop.terminal.visitor import visiting_node
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from emg_core.errors import UserError
 from emg_core.files.atomic_file import write_atomically
-from emg_recognition.calibration.guide import PAUSED, TRAINING
+from emg_recognition.calibration.guide import HOLD, PAUSED, TRAINING
 from emg_recognition.calibration.plan import Request
-from emg_recognition.calibration.session import Outcome
+from emg_recognition.calibration.results import Outcome
 from emg_teleop.bringup.graph import Graph, checked_namespace
 from emg_teleop.bringup.supervisor import Supervisor
 from emg_teleop.terminal import calibration_text as text
@@ -36,24 +36,31 @@ def calibrate(request: Request, graph: Graph | None, args: argparse.Namespace) -
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))
         run = _Run(client, supervisor, stack.enter_context(Terminal()), signalled)
         outcome = run.lead(request)
-        while not args.json and (confused := run.offer_redo(outcome)):
-            second = run.lead(replace(request, resume=outcome.recording, redo=confused))
+        while not args.json and (doubtful := run.offer_redo(outcome)):
+            second = run.lead(replace(request, resume=outcome.recording, redo=doubtful))
             if not second.success:
                 run.say(second.message)
                 break
             outcome = second
+    report, advice = text.report_of(outcome), text.follow_up(request, outcome)
     if outcome.success and args.output:
         write_atomically(args.output, Path(outcome.profile).read_bytes(), args.force)
         outcome = replace(outcome, profile=str(args.output))
     if args.json:
-        print(json.dumps(asdict(outcome)))
+        print(json.dumps(asdict(outcome) | {"report": report}))
     elif outcome.success:
-        print(text.result_text(outcome), flush=True)
+        print(text.result_text(outcome, report), flush=True)
     if not outcome.success and not run.was_refused:
         print(outcome.message if signalled else f"error: {outcome.message}", file=sys.stderr)
-    if advice := text.follow_up(request, outcome):
+    if advice:
         print(advice, file=sys.stderr)
     return 0 if outcome.success else INTERRUPTED if signalled else REFUSED
+
+
+def _ring_bell() -> None:
+    """As each hold begins and ends, for a wearer who cannot watch the screen."""
+    if sys.stderr.isatty():
+        print("\a", end="", file=sys.stderr, flush=True)
 
 
 class _Run:
@@ -84,7 +91,7 @@ class _Run:
         if self._terminal.has_keys:
             self.say(KEY_HELP)
         client.start(request)
-        note = ""
+        note, stage = "", client.status.stage
         while client.outcome is None:
             for key in self._wait():
                 if key == " ":
@@ -93,7 +100,9 @@ class _Run:
                     client.redo()
             if client.status.note not in ("", note):
                 self.say(client.status.note)
-            note = client.status.note
+            if stage != client.status.stage and HOLD in (stage, client.status.stage):
+                _ring_bell()
+            note, stage = client.status.note, client.status.stage
             self._terminal.show(text.cue_line(client.status))
             if not client.is_connected:
                 return Outcome(False, "the calibrator has gone. Its recording keeps the takes.")
@@ -103,18 +112,18 @@ class _Run:
 
     def offer_redo(self, outcome: Outcome) -> list[str]:
         """The gestures to redo. It waits only so long, since the wearer may have no hand free."""
-        confused = text.confused_gestures(outcome)
-        if not confused or not self._terminal.has_keys:
+        doubtful = text.gestures_to_redo(outcome)
+        if not doubtful or not self._terminal.has_keys:
             return []
         for line in text.result_text(outcome).splitlines():
             self.say(line)
         deadline = time.monotonic() + OFFER_SECONDS
         while (left := deadline - time.monotonic()) > 0 and not self._reason_to_end():
             self._terminal.show(
-                f"Press r to redo {', '.join(confused)}, or Enter to end ({left:.0f})"
+                f"Press r to redo {', '.join(doubtful)}, or Enter to end ({left:.0f})"
             )
             if keys := self._wait():
-                return confused if "r" in keys else []
+                return doubtful if "r" in keys else []
         return []
 
     def _cancel(self, why: str) -> Outcome:

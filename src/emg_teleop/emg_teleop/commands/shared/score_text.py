@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from emg_core.scores import Scores
+    from emg_core.stroke_scores import StrokeScores
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -15,6 +16,16 @@ def table(rows: Sequence[Sequence[str]]) -> str:
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     )
     return "\n".join(f"  {line}".rstrip() for line in lines)
+
+
+def stroke_text(strokes: "StrokeScores") -> str:
+    """Ends with an empty line, as the scores of single windows follow."""
+    from emg_core.stroke_scores import STROKE_COLUMNS
+
+    rows = strokes.rows()
+    return "\n".join(
+        [*strokes.sentences(), *([table([STROKE_COLUMNS, *rows])] if rows else []), ""]
+    )
 
 
 def gesture_table(scores: "Scores") -> str:

@@ -1,11 +1,16 @@
-"""The options that `train`, `adapt`, `evaluate` and `compare` share."""
+"""The options that `train`, `adapt`, `evaluate`, `predict` and `compare` share."""
 
 import argparse
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from emg_core.train_options import TrainOptions
+
+if TYPE_CHECKING:
+    from emg_core.following import Sittings
+    from emg_core.profile import Profile
 
 MAINS = {"auto": None, "50": 50, "60": 60, "none": 0}
 
@@ -41,6 +46,12 @@ def add_training_arguments(parser: argparse.ArgumentParser) -> None:
     add("--drop", type=channel_list, default=(), metavar="LIST", help="channels not to use: 2,8")
     add("--keep", type=count, metavar="N", help="use only the N most telling channels")
     add_tolerance(add, 1.0)
+    add(
+        "--no-align",
+        dest="align",
+        action="store_false",
+        help="take the labels as exact, rather than as cues that the muscles followed",
+    )
 
 
 def add_tolerance(add: Callable[..., object], default: float | None) -> None:
@@ -51,6 +62,24 @@ def add_tolerance(add: Callable[..., object], default: float | None) -> None:
         metavar="FACTOR",
         help="1 is usual; more acts on sloppier gestures, and on more untrained movements",
     )
+
+
+def add_following(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--no-follow",
+        dest="follow",
+        action="store_false",
+        help="use the profile just as it was calibrated, without following the wearer",
+    )
+
+
+def remembered(path: Path, profile: "Profile", follow: bool) -> "Sittings":
+    """The earlier sittings that are kept beside the profile."""
+    from emg_core.following import Sittings, load_sittings, sittings_path
+
+    if not (follow and profile.follows):
+        return Sittings()
+    return load_sittings(sittings_path(path), profile)
 
 
 def train_options(args: argparse.Namespace, method: str) -> TrainOptions:
@@ -67,6 +96,7 @@ def train_options(args: argparse.Namespace, method: str) -> TrainOptions:
         drop=args.drop,
         keep=args.keep,
         tolerance=args.tolerance,
+        align=getattr(args, "align", True),
     )
 
 
