@@ -105,6 +105,10 @@ SPLIT = {
     "emg_core.profile": ("emg_core.profile.contents",),
     "emg_core.recordings.makers.myo_files": ("emg_core.recordings.tables.myo_capture",),
     "emg_teleop.terminal": ("emg_teleop.terminal.screen",),
+    "jaco_controller.safety.gate": (
+        "jaco_controller.safety.admission",
+        "jaco_controller.safety.shaping",
+    ),
 }
 """Modules that still exist, and those that took some of their names."""
 
