@@ -15,11 +15,13 @@ import sysconfig
 import time
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PIP_INSTALL = [str(VENV / "bin/python"), "-m", "pip", "install", "--no-compile"]
 WITH_ROS = "install ROS 2 Jazzy and build with colcon (docs/install.md)"
+START_OVER = "Remove .venv and try again."
 
 
 def platform_problem() -> str | None:
@@ -63,68 +65,101 @@ def is_done(name: str, inputs: str) -> bool:
     return stamp.exists() and stamp.read_text() == inputs
 
 
-def step(name: str, inputs: str, doing: str, command: list[str], remedy: str) -> None:
-    if is_done(name, inputs):
+class Step(NamedTuple):
+    name: str
+    inputs: str
+    command: list[str]
+    remedy: str
+
+
+def run_steps(doing: str, *steps: Step) -> None:
+    """Runs, side by side, those whose inputs have changed."""
+    due = [step for step in steps if not is_done(step.name, step.inputs)]
+    if not due:
         return
+    from concurrent.futures import ThreadPoolExecutor
+
     print(f"run: {doing} ...", end="", file=sys.stderr, flush=True)
     started = time.monotonic()
-    result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    with ThreadPoolExecutor(len(due)) as pool:
+        failures = [failure for failure in pool.map(attempt, due) if failure]
+    if failures:
+        sys.exit(failures[0])
+    print(f" {time.monotonic() - started:.0f} s", file=sys.stderr)
+
+
+def attempt(step: Step) -> str:
+    """Empty on success, else what to tell the user."""
+    result = subprocess.run(
+        step.command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=dict(os.environ, EMG_TELEOP_OWN_INTERFACES_ONLY="1"),
+    )
     if result.returncode:
-        log = VENV / "setup.log"
+        log = VENV / f"{step.name}.log"
         log.write_text(result.stdout)
         ending = "\n".join(result.stdout.splitlines()[-12:])
-        sys.exit(f" failed\n{ending}\nrun: {remedy} The whole output is in {log}.")
-    print(f" {time.monotonic() - started:.0f} s", file=sys.stderr)
-    (VENV / f".done-{name}").write_text(inputs)
+        return f" failed\n{ending}\nrun: {step.remedy} The whole output is in {log}."
+    (VENV / f".done-{step.name}").write_text(step.inputs)
+    return ""
+
+
+def packages(name: str, wanted: list[str]) -> Step:
+    remedy = f"Check the network connection, or {WITH_ROS}."
+    return Step(name, digest(wanted), [*PIP_INSTALL, *wanted], remedy)
+
+
+def contents(folder: Path) -> list[tuple[Path, bytes]]:
+    return [(path, path.read_bytes()) for path in sorted(folder.rglob("*")) if path.is_file()]
+
+
+def upstream_types(name: str) -> Step:
+    inputs = digest(text for _, text in contents(ROOT / "interfaces" / name))
+    command = [str(VENV / "bin/python"), str(ROOT / "tools/interface_build.py"), name]
+    return Step(name, inputs, command, START_OVER)
 
 
 def prepare(extras: list[str]) -> None:
+    """`extras` are those of pyproject.toml, or packages of interfaces/. "all" is every one."""
     refuse(platform_problem())
     import fcntl
     import tomllib
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    requirements = project["build-system"]["requires"] + project["project"]["dependencies"]
-    interface_files = sorted(path for path in (ROOT / "msg").rglob("*") if path.is_file())
-    interfaces = digest(
-        [
-            project["project"]["version"],
-            project["tool"]["hatch"],
-            *((path, path.read_bytes()) for path in interface_files),
-            (ROOT / "tools/wheel_hook.py").read_bytes(),
-        ]
+    optional = project["project"]["optional-dependencies"]
+    hook = (ROOT / "tools/wheel_hook.py").read_bytes()
+    own_types = Step(
+        "interfaces",
+        digest(
+            [project["project"]["version"], project["tool"]["hatch"], *contents(ROOT / "msg"), hook]
+        ),
+        [*PIP_INSTALL, "--no-build-isolation", "--no-deps", "--editable", str(ROOT)],
+        START_OVER,
     )
-    if not is_done("interfaces", interfaces):
+    if not is_done(own_types.name, own_types.inputs):
         refuse(compiler_problem())
+    if "all" in extras:  # but for PyTorch, which is gigabytes unless its CPU build is chosen
+        extras = [*(extra for extra in optional if extra != "cnn"), "control_msgs"]
     VENV.mkdir(exist_ok=True)
     with open(VENV / ".lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        offline = f"Check the network connection, or {WITH_ROS}."
-        step(
-            "venv",
-            "made",
-            "making .venv",
-            [sys.executable, "-m", "venv", str(VENV)],
-            "On Debian or Ubuntu: sudo apt install python3-venv, then remove .venv.",
+        remedy = "On Debian or Ubuntu: sudo apt install python3-venv, then remove .venv."
+        run_steps(
+            "making .venv", Step("venv", "made", [sys.executable, "-m", "venv", str(VENV)], remedy)
         )
-        step(
-            "requirements",
-            digest(requirements),
-            "installing ROS 2 Jazzy and the other packages (under a minute)",
-            [*PIP_INSTALL, *requirements],
-            offline,
-        )
-        step(
-            "interfaces",
-            interfaces,
-            "generating the ROS messages",
-            [*PIP_INSTALL, "--no-build-isolation", "--no-deps", "--editable", str(ROOT)],
-            "Remove .venv and try again.",
+        for_building = project["build-system"]["requires"]
+        run_steps("installing ROS 2 Jazzy", packages("build-tools", for_building))
+        run_steps(
+            "generating the ROS messages, and installing the other packages",
+            own_types,
+            upstream_types("tf2_msgs"),
+            packages("requirements", for_building + project["project"]["dependencies"]),
         )
         for extra in extras:
-            wanted = project["project"]["optional-dependencies"][extra]
-            doing = f"installing the {extra} packages"
-            step(extra, digest(wanted), doing, [*PIP_INSTALL, *wanted], offline)
+            step = packages(extra, optional[extra]) if extra in optional else upstream_types(extra)
+            run_steps(f"installing the {extra} packages", step)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,20 @@
-"""The rules of the workspace: imports point one way, and manifests are complete."""
+"""The workspace's rules: folders are small, imports go in no circle, manifests are whole."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
+import grimp
 import pytest
 
 from emg_teleop.commands import COMMANDS
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = sorted(path.parent.name for path in ROOT.glob("src/*/package.xml"))
-BOTTOM = {"emg_core", "emg_ros"}
 ROS_MODULES = {"rclpy", "launch", "launch_ros", "builtin_interfaces", "rcl_interfaces", "std_srvs"}
 
 
@@ -32,9 +33,18 @@ def is_ros(module):
     return module in ROS_MODULES or module.endswith("_msgs")
 
 
-@pytest.mark.parametrize("package", sorted(set(PACKAGES) - {"emg_teleop"}))
-def test_no_package_imports_a_sibling(package):
-    assert imports(package) & set(PACKAGES) <= (set() if package in BOTTOM else BOTTOM)
+def test_no_modules_import_each_other_in_a_circle():
+    graph = grimp.build_graph(*PACKAGES, exclude_type_checking_imports=True, cache_dir=None)
+    imported = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    order = graphlib.TopologicalSorter({name: imported[name] - {name} for name in imported})
+    assert len(list(order.static_order())) == len(graph.modules)
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_every_folder_is_small_and_says_its_job(package):
+    for folder in {path.parent for path in (ROOT / "src" / package / package).rglob("*.py")}:
+        assert len(list(folder.glob("[!_]*.py"))) <= 15, folder
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text())), folder
 
 
 def test_the_core_needs_no_ros():
