@@ -1,4 +1,4 @@
-# As twist_mux, for one with `use_stamped: true`.
+# As twist_mux, but always stamped.
 topic: /cmd_vel_emg
 type: twist_stamped
 frame_id: base_link

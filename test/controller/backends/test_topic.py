@@ -2,9 +2,11 @@
 
 import contextlib
 import math
+import time
 
 import pytest
 import rclpy
+from geometry_msgs.msg import Twist, TwistStamped
 
 from emg_core.errors import UserError
 from emg_core.files.resources import find_config
@@ -12,8 +14,10 @@ from jaco_controller.arm import STILL, Motion
 from jaco_controller.backends.topic.robot import load_robot
 from jaco_controller.backends.topic.topic_arm import TopicArm
 from jaco_controller.emulators.ros_robot import KINDS, EmulatedRosRobot
+from jaco_controller.model.kinematics import JACO2
 from jaco_controller.settings import LimitSettings
 from support.arms import Clock, along, assert_travelled
+from support.probe import Probe
 from support.waiting import wait_until
 
 STEP = 0.025
@@ -115,3 +119,49 @@ def test_a_robot_file_cannot_feed_the_controller_its_own_output(open_robot, tmp_
     (tmp_path / "robot.yaml").write_text("topic: /cmd_twist\ntype: twist_stamped")
     with pytest.raises(UserError, match="controller's own topics"):
         open_robot(tmp_path / "robot.yaml")
+
+
+def listen(probe, name, message_type, heard=None):
+    node = rclpy.create_node(name, context=probe.context)
+    probe._executor.add_node(node)
+    return node.create_subscription(message_type, "/cmd_vel_emg", heard or (lambda _: None), 10)
+
+
+def fault_of(arm):
+    arm._guard.beat()
+    return arm.feedback(time.monotonic() + 1e6).fault
+
+
+def test_a_recorder_or_viewer_is_no_robot(probe, open_robot):
+    arm = open_robot("twist_mux")
+    watchers = [listen(probe, name, Twist) for name in ("_recorder_taps", "rosbag2_recorder")]
+    wait_until(lambda: all(each.get_publisher_count() == 2 for each in watchers), "the guard too")
+    arm.feedback(0.0)
+    assert "nothing listens on /cmd_vel_emg" in fault_of(arm).text
+    listen(probe, "wheelchair", Twist)
+    wait_until(lambda: not fault_of(arm), lambda: fault_of(arm))
+
+
+def test_twist_mux_is_sent_the_type_that_it_takes(domain, open_robot):
+    arm, heard = open_robot("twist_mux"), []
+    with Probe(domain) as elsewhere:
+        listen(elsewhere, "twist_mux", TwistStamped, heard.append)
+        wait_until(lambda: not fault_of(arm), lambda: fault_of(arm))
+        arm.send(along(0), arm._clock.now)
+        wait_until(lambda: any(each.twist.linear.x == 0.05 for each in heard))
+
+
+def test_a_robot_that_takes_another_type_is_named(domain, open_robot):
+    arm = open_robot("twist_mux_stamped")
+    arm.feedback(0.0)
+    with Probe(domain) as elsewhere:
+        listen(elsewhere, "twist_mux", Twist)
+        wait_until(lambda: "takes Twist on /cmd_vel_emg, not TwistStamped" in fault_of(arm).text)
+
+
+def test_the_links_of_a_described_robot_reach_the_gate(probe, open_robot):
+    bench = Bench(probe, open_robot("ros2_kortex"), "ros2_kortex")
+    feedback = bench.feedback()
+    assert feedback.chain_positions == pytest.approx(bench.robot.body.state.joints[:6])
+    assert [joint.xyz for joint in feedback.chain] == [joint.xyz for joint in JACO2]
+    assert "no gripper offers the action /robotiq_gripper_controller" in feedback.cannot_grip

@@ -48,7 +48,7 @@ class EmulatedRosRobot:
 
     def __init__(self, node: Any, kind: str, clock: Any = time.monotonic) -> None:
         message_type, topic, self._lasts = KINDS[kind]
-        self._kind, self._clock = kind, clock
+        self._node, self._kind, self._clock = node, kind, clock
         self._lock = threading.Lock()
         self.body = Body()
         self.commands = 0
@@ -76,6 +76,9 @@ class EmulatedRosRobot:
             self.body.move(motion, self._time, min(now, self._expires_at))
             self._time = now
 
+    def _age(self, stamp: Any) -> float:
+        return self._node.get_clock().now().nanoseconds * 1e-9 - to_seconds(stamp)
+
     def _on_gripper(self, message: Any) -> None:
         self._advance()
         self._motion = self._motion._replace(gripper=message.data)
@@ -91,7 +94,7 @@ class EmulatedRosRobot:
             numbers = [getattr(v, axis) for v in (twist.linear, twist.angular) for axis in "xyz"]
             units = {"moveit_servo": (0.4, 0.8), "ros2_kortex": (1.0, math.pi / 180)}
             linear, angular = _scaled(numbers, units.get(self._kind, (1.0, 1.0)))
-        if self._kind == "moveit_servo" and time.time() - to_seconds(message.header.stamp) > STALE:
+        if self._kind == "moveit_servo" and self._age(message.header.stamp) > STALE:
             return
         self._motion = Motion(linear, angular, gripper)
         self._expires_at = self._time + self._lasts

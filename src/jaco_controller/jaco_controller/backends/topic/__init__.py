@@ -5,6 +5,7 @@ from typing import Any
 from emg_core.errors import UserError
 from emg_core.files.resources import shipped_names
 from jaco_controller.arm import Arm
+from jaco_controller.backends.topic.gripper_action import action_types
 from jaco_controller.backends.topic.robot import load_robot
 from jaco_controller.settings import ControllerSettings
 
@@ -13,7 +14,8 @@ def check(settings: ControllerSettings) -> None:
     if not settings.robot:
         names = ", ".join(shipped_names("robot"))
         raise UserError(f"--arm topic needs --robot: one of {names}, or a YAML file.")
-    load_robot(settings.robot, settings.limits)
+    if load_robot(settings.robot, settings.limits).uses_gripper_action:
+        action_types()
 
 
 def open_arm(settings: ControllerSettings, node: Any) -> Arm:

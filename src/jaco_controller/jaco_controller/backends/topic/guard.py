@@ -12,14 +12,18 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import asdict
+from typing import Any
 
 import rclpy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
+from emg_ros.intake import arrivals
 from emg_ros.main import ENDING_SIGNALS
 from jaco_controller.arm import STILL
-from jaco_controller.backends.topic.output import Output
+from jaco_controller.backends.topic.output import Output, wall_stamp
 from jaco_controller.backends.topic.robot import Robot
 
 STOPS, STOP_PERIOD = 10, 0.02
@@ -27,12 +31,15 @@ READY, UNHEARD = b"1", b"0"
 
 
 class Guard:
-    """The controller's end. `robot` must hold full topic names."""
+    """The controller's end. `robot` must hold full topic names.
 
-    def __init__(self, robot: Robot, namespace: str, timeout: float) -> None:
+    With a `clock_topic`, stops are stamped by that simulated clock.
+    """
+
+    def __init__(self, robot: Robot, namespace: str, timeout: float, clock_topic: str = "") -> None:
         self._socket, theirs = socket.socketpair()
         self._socket.setblocking(False)
-        order = json.dumps([asdict(robot), namespace, timeout])
+        order = json.dumps([asdict(robot), namespace, timeout, clock_topic])
         with theirs:
             # Its own session keeps Ctrl-Z from freezing it together with the controller.
             self._process = subprocess.Popen(
@@ -84,16 +91,31 @@ def watch(controller: socket.socket, output: Output, timeout: float) -> None:
         time.sleep(STOP_PERIOD)
 
 
+def _simulated_stamps(node: Any, topic: str) -> Callable[[], Any]:
+    from rosgraph_msgs.msg import Clock
+
+    qos = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+    subscription, newest = node.create_subscription(Clock, topic, lambda _: None, qos), Clock()
+
+    def stamp() -> Any:
+        for message, _ in arrivals(subscription):
+            newest.clock = message.clock
+        return newest.clock
+
+    return stamp
+
+
 def main() -> None:
     for number in ENDING_SIGNALS:  # it has to outlive the controller
         signal.signal(number, signal.SIG_IGN)
-    fields, namespace, timeout = json.loads(sys.argv[1])
+    fields, namespace, timeout, clock_topic = json.loads(sys.argv[1])
     arguments = ["--ros-args", "--disable-external-lib-logs"]
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node(
         "controller_guard", namespace=namespace, enable_rosout=False, start_parameter_services=False
     )
-    watch(socket.socket(fileno=sys.stdin.fileno()), Output(node, Robot(**fields)), timeout)
+    stamp = _simulated_stamps(node, clock_topic) if clock_topic else wall_stamp
+    watch(socket.socket(fileno=sys.stdin.fileno()), Output(node, Robot(**fields), stamp), timeout)
     rclpy.shutdown()
 
 

@@ -23,7 +23,8 @@ class PoseWatch:
         qos = {self._joints: qos_profile_sensor_data}
         self._inbox = Inbox(node, (self._description, self._joints), qos)
         self._inbox.open()
-        self._chain: list[Joint] = []
+        self.chain: tuple[Joint, ...] = ()
+        self.chain_positions: tuple[float, ...] = ()
         self._chain_problem = f"waiting for the robot's description on {robot.description_topic}"
         self._positions: dict[str, tuple[float, float]] = {}
         self._posed: object = None
@@ -32,9 +33,9 @@ class PoseWatch:
     def update(self, now: float) -> str:
         """Empty if `pose` is up to date, else why not."""
         robot = self._robot
-        for message in self._inbox.take(self._description):
+        for message in self._inbox.take(self._description) if robot.tool_links else ():
             try:
-                self._chain = read_chain(message.data, robot.base_link, robot.tool_links)
+                self.chain = tuple(read_chain(message.data, robot.base_link, robot.tool_links))
                 self._chain_problem = ""
             except UserError as error:
                 self._chain_problem = f"{robot.description_topic} cannot be used: {error}"
@@ -42,18 +43,28 @@ class PoseWatch:
             for name, position in zip(message.name, message.position, strict=False):
                 if math.isfinite(position):
                     self._positions[name] = (position, now)
+        if problem := self._inbox.problem():
+            return problem
+        if not robot.tool_links:
+            return ""
         if self._chain_problem:
             return self._chain_problem
-        positions = []
-        for name in (joint.name for joint in self._chain if joint.kind != "fixed"):
-            position, heard_at = self._positions.get(name, (0.0, -math.inf))
-            if now - heard_at > self._timeout:
-                return f"the position of {name} is not arriving on {robot.joints_topic}"
-            positions.append(position)
-        if (self._chain, positions) != self._posed:
-            self._posed = (self._chain, positions)
-            self.pose = [Pose(), *frames(self._chain, positions)][-1]
+        fresh = self.fresh_positions(now)
+        names = [joint.name for joint in self.chain if joint.kind != "fixed"]
+        for name in (name for name in names if name not in fresh):
+            return f"the position of {name} is not arriving on {robot.joints_topic}"
+        self.chain_positions = tuple(fresh[name] for name in names)
+        if (self.chain, self.chain_positions) != self._posed:
+            self._posed = (self.chain, self.chain_positions)
+            self.pose = [Pose(), *frames(self.chain, self.chain_positions)][-1]
         return ""
+
+    def fresh_positions(self, now: float) -> dict[str, float]:
+        return {
+            name: position
+            for name, (position, heard_at) in self._positions.items()
+            if now - heard_at <= self._timeout
+        }
 
     def close(self) -> None:
         self._inbox.close()

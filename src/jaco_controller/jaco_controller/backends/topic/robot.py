@@ -21,7 +21,11 @@ TOPIC_NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 @dataclass(frozen=True)
 class Robot:
     topic: str = parameter("", "Where the robot listens.")
-    type: str = parameter("twist", "The message.", choices=("twist", "twist_stamped", "joy"))
+    type: str = parameter(
+        "twist",
+        "The message. `any_twist` is stamped or not, as the robot subscribes.",
+        choices=("twist", "twist_stamped", "any_twist", "joy"),
+    )
     frame: str = parameter(
         "base",
         "The frame it expects; `mixed` is linear in base and angular in tool.",
@@ -49,10 +53,22 @@ class Robot:
     tool_links: tuple[str, ...] = parameter((), "The hand is the first of these that exists.")
     description_topic: str = parameter("/robot_description", "Gives the URDF.")
     joints_topic: str = parameter("/joint_states", "Gives the joint positions.")
+    gripper_action: tuple[str, ...] = parameter((), "The first of these actions that exists.")
+    gripper_joints: tuple[str, ...] = parameter((), "Its joint is the first of these that exists.")
+    gripper_range: tuple[float, ...] = parameter(
+        (), "That joint's position when open, and when closed.", low=-1e3, high=1e3
+    )
+    gripper_speed: float = parameter(0.8, "Whole travels a second.", low=0.05, high=1.5)
+    gripper_effort: float = parameter(0.0, "Its limit; 0 is the robot's own.", low=0.0, high=1e4)
 
     @property
     def has_gripper(self) -> bool:
-        return bool(self.gripper_topic) or max(self.close_button, self.open_button) >= 0
+        has_buttons = max(self.close_button, self.open_button) >= 0
+        return bool(self.gripper_topic) or has_buttons or self.uses_gripper_action
+
+    @property
+    def uses_gripper_action(self) -> bool:
+        return bool(self.gripper_action) and not self.gripper_topic
 
     def numbers(self, motion: Motion, hand: Quaternion) -> dict[str, float]:
         """The speed along each axis that the robot has, in its frame and units."""
@@ -95,6 +111,14 @@ def _problems(robot: Robot, top_speeds: tuple[float, float]) -> Iterator[tuple[s
         name = getattr(robot, key)
         if not TOPIC_NAME.fullmatch(name) and (name or key != "gripper_topic"):
             yield key, f"{key} must be a topic's name, such as /cmd_vel, not '{name}'."
+    for name in robot.gripper_action:
+        if not TOPIC_NAME.fullmatch(name):
+            yield "gripper_action", f"gripper_action must be an action's name, not '{name}'."
+    if robot.gripper_action and not robot.gripper_joints:
+        yield "gripper_action", "gripper_action needs gripper_joints, to know how open the hand is."
+    if robot.gripper_action and not len(robot.gripper_range) == len(set(robot.gripper_range)) == 2:
+        key = "gripper_range" if robot.gripper_range else "gripper_action"
+        yield key, "gripper_action needs a gripper_range of two positions: open, and closed."
     is_joy = robot.type == "joy"
     for axis in robot.axes:
         if (axis.removeprefix("-").removeprefix("+") if is_joy else axis) not in (*AXES, UNUSED):

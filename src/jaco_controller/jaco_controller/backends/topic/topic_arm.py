@@ -9,12 +9,12 @@ from typing import Any
 
 from emg_core.errors import UserError
 from jaco_controller.arm import CONNECTING, STILL, Feedback, Motion, Reason, lost
+from jaco_controller.backends.topic.gripper_action import GripperAction
 from jaco_controller.backends.topic.guard import Guard
-from jaco_controller.backends.topic.output import Output
+from jaco_controller.backends.topic.output import Output, wall_stamp
 from jaco_controller.backends.topic.pose_watch import PoseWatch
 from jaco_controller.backends.topic.robot import Robot
 from jaco_controller.model.geometry import UNTURNED
-from jaco_controller.safety.following import Following
 
 REPEAT_AFTER = 0.018
 QUIET_AFTER = 0.3
@@ -33,16 +33,18 @@ class TopicArm:
         for name in own & {topic, gripper_topic}:
             raise UserError(f"{name} is one of the controller's own topics. Name the robot's.")
         robot = self._robot = replace(robot, topic=topic, gripper_topic=gripper_topic)
-        self._output = Output(node, robot)
-        self._watch = PoseWatch(node, robot, timeout) if robot.tool_links else None
-        self._start_guard = partial(Guard, robot, node.get_namespace(), timeout)
+        simulated = node.get_parameter("use_sim_time").value
+        self._output = Output(node, robot, node.stamp if simulated else wall_stamp)
+        self._gripper = GripperAction(node, robot) if robot.uses_gripper_action else None
+        self._watch = PoseWatch(node, robot, timeout) if robot.tool_links or self._gripper else None
+        clock_topic = node.resolve_topic_name("/clock") if simulated else ""
+        self._start_guard = partial(Guard, robot, node.get_namespace(), timeout, clock_topic)
         self._guard = self._start_guard()
-        self._following = Following()
         self._motion, self._hand = STILL, UNTURNED
         self._published_at = self._moved_at = -math.inf
         self._starting_until = math.inf
         self._traits = Feedback(
-            cannot_home="this robot has no home that the controller could stop it on the way to",
+            cannot_home="this robot has no home of its own. Save a place named home",
             cannot_grip="" if robot.has_gripper else "the robot file names no gripper",
             one_frame=robot.mobile,
         )
@@ -57,6 +59,8 @@ class TopicArm:
             # After a freeze the guard has stopped the robot, and an old twist would start it again.
             expiry = math.inf if motion == STILL else now + self._timeout / 2
             self._output.publish(motion, self._hand, lambda: self._clock() > expiry)
+        if self._gripper and self._clock() <= now + self._timeout / 2:
+            self._gripper.send(motion.gripper, now)
         self._guard.beat()
 
     def feedback(self, now: float) -> Feedback:
@@ -64,13 +68,18 @@ class TopicArm:
             self._starting_until = min(self._starting_until, now + DISCOVERY_TIME)
             return CONNECTING if now < self._starting_until else lost(problem)
         self._starting_until = -math.inf
-        pose = self._watch.pose if self._watch else None
-        self._hand = pose.orientation if pose else UNTURNED
-        hindrance = self._following.problem(self._motion, pose, now)
+        feedback, watch = self._traits, self._watch
+        if watch and self._robot.tool_links:
+            self._hand = watch.pose.orientation
+            feedback = feedback._replace(
+                pose=watch.pose, chain=watch.chain, chain_positions=watch.chain_positions
+            )
+        if watch and self._gripper:
+            problem = self._gripper.update(watch.fresh_positions(now), now)
+            feedback = feedback._replace(cannot_grip=problem, gripper=self._gripper.closure)
         sent = self._robot.numbers(self._motion, self._hand) if self._motion.has_twist else {}
-        if sent and not any(sent.values()):
-            hindrance = NO_SUCH_AXIS
-        return self._traits._replace(pose=pose, hindrance=hindrance)
+        cannot_move = sent and not any(sent.values())
+        return feedback._replace(hindrance=NO_SUCH_AXIS) if cannot_move else feedback
 
     def recover(self) -> None:
         if self._guard.has_ended:
@@ -80,14 +89,14 @@ class TopicArm:
     def close(self) -> None:
         self._output.publish(STILL)
         self._guard.close()
-        if self._watch:
-            self._watch.close()
+        for part in filter(None, (self._watch, self._gripper)):
+            part.close()
 
     def _problem(self, now: float) -> str:
         guarded = self._guard.is_ready(now)
         problem = self._watch.update(now) if self._watch else ""
-        if not self._output.is_heard:
-            return f"nothing listens on {self._robot.topic} for a {self._robot.type}"
+        if unheard := self._output.problem:
+            return unheard
         if not guarded and self._guard.has_ended:
             return "the process that guards the robot has ended: enabling starts another"
         return problem or ("" if guarded else "the process that guards the robot is not answering")

@@ -42,11 +42,13 @@ def _joint(element: ElementTree.Element) -> Joint:
         xyz, rpy = (_triple(_attribute(element, "origin", key), ZERO) for key in ("xyz", "rpy"))
         axis = X if kind == "fixed" else _triple(_attribute(element, "axis", "xyz"), X)
         axis = scale(axis, 1 / math.hypot(*axis))
+        low, high = (float(_attribute(element, "limit", key) or 0) for key in ("lower", "upper"))
     except (ValueError, ZeroDivisionError) as error:
-        raise UserError(f"the joint {name} has a bad origin or axis") from error
+        raise UserError(f"the joint {name} has a bad origin, axis or limit") from error
     if kind is None:
         raise UserError(f"the joint {name} is not one of {', '.join(KINDS)}")
-    return Joint(name, xyz, rpy, kind, axis)
+    is_bounded = element.get("type") != "continuous" and low < high
+    return Joint(name, xyz, rpy, kind, axis, (low, high) if is_bounded else None)
 
 
 def _attribute(element: ElementTree.Element, tag: str, key: str) -> str:
