@@ -61,6 +61,50 @@ def confusions(takes: Any, group: str, window: int, step: int, splits: list[Any]
     return results
 
 
+def _stream(arrays: Any, name: str, window: int, step: int) -> Any:
+    return get_windows(arrays[name].astype(float), window, step)
+
+
+def _stroke_classifier(arrays: Any, group: str, window: int, step: int) -> Any:
+    """From the windows whose samples all have one class. Those of class -1 are not used."""
+    windows = _stream(arrays, "training", window, step)
+    marks = get_windows(arrays["classes"][:, None], window, step)[:, 0]
+    pure = (marks.min(axis=1) == marks.max(axis=1)) & (marks[:, 0] >= 0)
+    classifier = fitted(features(windows[pure], group), marks[pure, 0])
+    classifier.add_velocity(windows[pure], marks[pure, 0])
+    return classifier
+
+
+def stroke_answers(arrays: Any, group: str, window: int, step: int) -> dict[str, Any]:
+    """What rejection, voting and speed start from, so that many settings can be tried quickly."""
+    classifier = _stroke_classifier(arrays, group, window, step)
+    answers, confidences = classifier.run(take_features(arrays["use"], group, window, step))
+    return {
+        "answers": answers.tolist(),
+        "confidences": confidences.tolist(),
+        "efforts": np.abs(_stream(arrays, "use", window, step)).mean(axis=2).sum(axis=1).tolist(),
+        "lows": [float(each) for each in classifier.th_min_dic.values()],
+        "highs": [float(each) for each in classifier.th_max_dic.values()],
+    }
+
+
+def stroke_decisions(
+    arrays: Any, group: str, window: int, step: int, rejection: float, votes: int, gain: float
+) -> dict[str, Any]:
+    """Through LibEMG's own rejection, voting and speed, to check the quick way against."""
+    classifier = _stroke_classifier(arrays, group, window, step)
+    classifier.add_rejection(rejection)
+    classifier.add_majority_vote(votes)
+    classifier.velocity_mapping_handle = lambda share: gain * share
+    acted, _ = classifier.run(take_features(arrays["use"], group, window, step))
+    pairs = zip(_stream(arrays, "use", window, step), acted.tolist(), strict=True)
+    speeds = [
+        float(classifier._get_velocity({"emg": each[None]}, answer)) if answer > 0 else 0.0
+        for each, answer in pairs
+    ]
+    return {"acted": np.maximum(acted, 0).tolist(), "speeds": speeds}
+
+
 def _timed(work: Callable[[Any], object], windows: Any) -> list[float]:
     seconds = []
     for at in range(len(windows)):
@@ -86,7 +130,8 @@ def entropy(arrays: Any, tolerance: float) -> dict[str, Any]:
 
 
 JOBS: dict[str, Callable[..., Any]] = {
-    job.__name__: job for job in (confusions, decision_seconds, entropy)
+    job.__name__: job
+    for job in (confusions, decision_seconds, entropy, stroke_answers, stroke_decisions)
 }
 
 for line in sys.stdin:

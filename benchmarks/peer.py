@@ -14,12 +14,15 @@ import numpy as np
 REQUIREMENT = "libemg==2.0.3"
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "emg-teleop"
+
+
 def peer_python() -> Path:
     """The one that EMG_TELEOP_PEER names, or else one that is installed on first use."""
     if named := os.environ.get("EMG_TELEOP_PEER"):
         return Path(named)
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    folder = cache / "emg-teleop" / REQUIREMENT.replace("==", "-")
+    folder = cache_folder() / REQUIREMENT.replace("==", "-")
     python, finished = folder / "bin/python", folder / "installed"
     if not finished.exists():
         print(f"Installing {REQUIREMENT} into {folder}.", file=sys.stderr)

@@ -31,6 +31,8 @@ SHORTEST_HOLD = 3 * RATE
 TRAINING_FIDGETS = 30 * RATE
 REFIT_PAUSE, REFIT_HOLD = 3 * RATE // 2, 3 * RATE
 
+Measures = dict[str, float | None]
+
 
 class Piece(NamedTuple):
     """A stroke with half of the rest on each side, or a stretch of fidgeting."""
@@ -132,7 +134,7 @@ def holds_of(pieces: Sequence[Piece]) -> list[Hold]:
     return holds
 
 
-def measures(pieces: Sequence[Piece], trace: Trace) -> dict[str, float | None]:
+def measures(pieces: Sequence[Piece], trace: Trace) -> Measures:
     """Whether a stroke works is judged on the same ones in every case: those after the second."""
     holds = holds_of(pieces)
     levels = np.concatenate([np.abs(piece.samples).mean(axis=1) for piece in pieces])

@@ -133,10 +133,11 @@ class Meter:
     def _share(self, strength: float) -> float:
         """From rest to the strongest so far, on a square-root scale so that weak gestures show."""
         rest = float(self.resting.mean())
-        tops = [room * float(self.pattern(each).mean()) for each, room in self._strongest]
-        top = max(*tops, ACTIVE_FACTOR * rest) if tops else FIRST_FULL_SCALE * rest
-        share = (max(strength, 0.0) ** 0.5 - rest**0.5) / (top**0.5 - rest**0.5 + TINY)
-        return float(np.clip(share, 0.0, 1.0))
+        floor = rest if self.kind == ENVELOPE else 0.0  # an envelope may ride on an offset
+        tops = [room * (float(self.pattern(each).mean()) - floor) for each, room in self._strongest]
+        top = max(*tops, ACTIVE_FACTOR * (rest - floor)) if tops else FIRST_FULL_SCALE * rest
+        low, now, high = np.sqrt(np.maximum([rest - floor, strength - floor, top], 0.0))
+        return float(np.clip((now - low) / (high - low + TINY), 0.0, 1.0))
 
 
 def trained_patterns(profile: Profile) -> dict[str, Floats]:
