@@ -10,6 +10,7 @@ from emg_ros.process import apply_default_environment
 from emg_ros.schema import Parameter, parameters_of
 from emg_ros.settings import CommonSettings
 from emg_teleop.bringup.node_table import NODES, NodeKind
+from jaco_controller.backends.topic.robot import Robot
 
 # A namespace of their own keeps these nodes out of any graph that is running.
 ROS_ARGUMENTS = ["--ros-args", "-r", "__ns:=/node_reference", "-p", "arbiter:mapping:=myo_imu"]
@@ -25,6 +26,7 @@ names another. The project's own messages are described in [msg/](../msg).
 Parameters are read once, at start; [ROS](ros.md) lists the ways to give them. Every node
 also publishes its health on `/diagnostics`, and its name on `teleop/ready` once its inputs are
 connected. The source waits for those names, so that no sample is lost at the start."""
+ROBOT_FILES = "The keys of a [robot file](other-robots.md#robot-files)."
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -78,6 +80,7 @@ def main() -> None:
     rclpy.init(args=ROS_ARGUMENTS)
     sections = (part for kind in NODES.values() for part in section(kind))
     print(INTRODUCTION, "## Every node", parameter_table(CommonSettings), *sections, sep="\n\n")
+    print("", "## Robot files", "", ROBOT_FILES, "", parameter_table(Robot), sep="\n")
 
 
 if __name__ == "__main__":

@@ -6,15 +6,20 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from benchmarks.__main__ import benchmarks
+from emg_core.recordings.tables.table_writer import write_table
+from emg_drivers.synthetic import training_recording
 from emg_teleop import cli
+from jaco_controller.arm import Motion
 from support.commands import EMG_TELEOP
+from tools.released.python_names import offered_on, parameters
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"(<!-- tested -->\n+)? *```sh\n(.*?)```", re.DOTALL)
 OWN_COMMAND = re.compile(r"(?:\w+=\S+ +)*(?:\./run|emg-teleop) +(.*)")
 
@@ -77,6 +82,22 @@ def test_every_link_leads_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for seed, day in enumerate(("monday", "tuesday", "wednesday")):
+        write_table(training_recording(seed=seed), Path(f"{day}.csv"))
+    page, names = ROOT / "docs/python.md", {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)), names)
+    assert "hand_close 0." in capsys.readouterr().out
+    assert [name for name in offered_on(page) if parameters(name) is None] == []
+
+    source, blocks = names["Noise"](None), []
+    source.run(SimpleNamespace(on_emg=lambda block: (blocks.append(block), source.stopping.set())))
+    assert blocks[0].samples.shape == (10, 8)
+    names["open_arm"](None, None).send(Motion(gripper=1.0), 0.0)
+    assert capsys.readouterr().out == "(0.0, 0.0, 0.0) 1.0\n"
 
 
 def test_the_readme_lists_every_page():
