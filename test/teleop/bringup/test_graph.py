@@ -70,7 +70,8 @@ def test_a_wearer_brings_their_newest_profile_and_their_record(graph, profile, t
     nodes = graph(*run, "--record", tmp_path / "bag")
     assert nodes["recognizer"]["profile"] == str(folder / "refit.profile")
     assert nodes["arbiter"].keys() == {"wearer", "profile_folder", "forearm.expected"}
-    assert nodes["calibrator"]["profile_folder"] == str(folder.parent)
+    refits = {"wearer": "ann", "side": "left", "profile_folder": str(folder.parent)}
+    assert refits.items() <= nodes["calibrator"].items()
     kept = {Path(name).name for name in nodes["recorder"]["attachments"]}
     assert kept == {"refit.profile", "wearer.yaml", "mapping.yaml"}
     assert "calibrator" not in graph(*run, "--no-hands-free")

@@ -4,6 +4,7 @@ import pytest
 
 from emg_core.errors import UserError
 from emg_ros.process.reach import DDS_PROFILES, RANGE
+from emg_teleop.bringup.claims import claim
 from emg_teleop.bringup.launch_arguments import FILES, declared
 from emg_teleop.bringup.launch_plan import Surroundings, make_plan
 from emg_teleop.bringup.stopwatch import LONGEST_CONNECTING, Stopwatch
@@ -86,6 +87,17 @@ def test_both_names_record_and_a_tilde_is_the_home_folder(plan, tmp_path, monkey
 def test_a_mistaken_argument_is_refused(plan, passed, expected):
     with pytest.raises(UserError, match=expected):
         plan(source="none", **passed)
+
+
+def test_two_arms_need_two_namespaces_and_should_have_two_frame_prefixes(plan, domain, caplog):
+    with claim(plan(source="none", namespace="a").graph):
+        with pytest.raises(UserError, match="already running"):
+            claim(plan(source="none", namespace="a").graph)
+        claim(plan(source="none", namespace="b", frame_prefix="b/").graph).close()
+        claim(plan(source="none", namespace="b", description="false").graph).close()
+        assert "same frames" not in caplog.text
+        claim(plan(source="none", namespace="b").graph).close()
+        assert "same frames" in caplog.text
 
 
 def test_flags_and_points_become_the_commands_options():

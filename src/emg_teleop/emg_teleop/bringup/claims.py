@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import hashlib
+import logging
 import os
 import socket
 import sys
@@ -16,19 +17,39 @@ def claim(graph: Graph) -> contextlib.ExitStack:
 
     Asking DDS instead would take a second, by when the new source would be heard.
     """
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
     with contextlib.ExitStack() as claims:
         for name, spec in graph.nodes.items():
-            if not spec.kind.critical or sys.platform != "linux":
-                continue
-            key = hashlib.sha256(f"{domain} {graph.namespace} {name}".encode()).hexdigest()
-            try:
-                claims.enter_context(socket.socket(socket.AF_UNIX)).bind(f"\0emg-teleop-{key}")
-            except OSError as error:
-                if error.errno != errno.EADDRINUSE:
-                    raise
+            if spec.kind.critical and not _hold(f"{graph.namespace} {name}", claims):
                 raise UserError(
                     f"another {name} is already running in the namespace {graph.namespace}. "
                     "End it, or give another --namespace."
-                ) from error
+                )
+        prefix = _frame_prefix(graph)
+        if prefix is not None and not _hold(f"frames {prefix}", claims):
+            logging.getLogger(__name__).warning(
+                "note: another arm has the same frames on /tf. Give each its own --frame-prefix."
+            )
         return claims.pop_all()
+
+
+def _frame_prefix(graph: Graph) -> str | None:
+    """None if the graph publishes no frames."""
+    values = graph.nodes["controller"].parameters if "controller" in graph.nodes else None
+    if values is None or values["arm"] == "topic" or not values.get("describe_arm", True):
+        return None
+    return str(values.get("frame_prefix", ""))
+
+
+def _hold(name: str, claims: contextlib.ExitStack) -> bool:
+    """False if it is already held in this ROS domain."""
+    if sys.platform != "linux":
+        return True
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    key = hashlib.sha256(f"{domain} {name}".encode()).hexdigest()
+    try:
+        claims.enter_context(socket.socket(socket.AF_UNIX)).bind(f"\0emg-teleop-{key}")
+    except OSError as error:
+        if error.errno != errno.EADDRINUSE:
+            raise
+        return False
+    return True

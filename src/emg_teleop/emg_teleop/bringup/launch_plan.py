@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from emg_core.files.resources import config_folder
+from emg_ros.schema import build_settings
+from emg_ros.topics import BASE_FRAME
 from emg_teleop import cli
 from emg_teleop.bringup.graph import Graph
 from emg_teleop.bringup.launch_arguments import Arguments, LaunchFile, is_true
@@ -96,10 +98,14 @@ def _helpers(
 
 
 def _rviz_arguments(graph: Graph) -> list[str]:
-    controller = graph.nodes.get("controller")
-    parameters = controller.parameters if controller else {}
-    view = config_folder() / "views" / "teleop.rviz"
-    arguments = ["-d", str(view), "-f", f"{parameters.get('frame_prefix', '')}base"]
-    return arguments + ["--ros-args", "-p", "use_sim_time:=true"] * bool(
-        parameters.get("use_sim_time")
-    )
+    from jaco_controller.backends.topic.robot import load_robot
+    from jaco_controller.settings import ControllerSettings
+
+    # Where the controller runs elsewhere, every node has the prefix and the clock.
+    values = graph.nodes.get("controller", next(iter(graph.nodes.values()))).parameters
+    base = values.get("frame_prefix", "") + BASE_FRAME
+    if values.get("arm") == "topic":
+        settings = build_settings(ControllerSettings, values)
+        base = load_robot(settings.robot, settings.limits).base_link
+    clock = ["--ros-args", "-p", "use_sim_time:=true"] if values.get("use_sim_time") else []
+    return ["-d", str(config_folder() / "views" / "teleop.rviz"), "-f", base, *clock]

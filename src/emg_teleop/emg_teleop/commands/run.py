@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from emg_teleop.bringup.graph import Graph, GraphOptions, Parameters
 
 DEFAULT_PROFILE_FOLDER = "profiles"
+note = logging.getLogger(__name__).warning
 
 
 def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = None) -> None:
@@ -36,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = 
         action=argparse.BooleanOptionalAction,
         help="let the wearer enable, stop and refit by gestures; remembered for a --wearer",
     )
+    wearer.add_argument(
+        "--follow",
+        action=argparse.BooleanOptionalAction,
+        help="follow the wearer's drift during use (default: on)",
+    )
     wearer.add_argument("--side", choices=("right", "left"), help="the arm that wears the sensor")
     wearer.add_argument(
         "--band", choices=("toward_wrist", "toward_elbow"), help="where the IMU's x axis points"
@@ -51,6 +57,11 @@ def add_arguments(parser: argparse.ArgumentParser, default_source: str | None = 
         nargs=3,
         metavar=("X", "Y", "Z"),
         help="for drinking: where the lips are, in metres from the arm's base",
+    )
+    arm.add_argument(
+        "--description",
+        action=argparse.BooleanOptionalAction,
+        help="publish the arm's URDF and TF (default: on)",
     )
     arm.add_argument(
         "--allow-simulated-input",
@@ -110,10 +121,12 @@ def _take_wearer(args: argparse.Namespace) -> "Parameters":
     """Fills in the profile, and has all the nodes keep to that wearer's folder."""
     from emg_core.files.profile_folder import ProfileFolder, wearer_name
 
+    folder = ProfileFolder(args.profile_folder or DEFAULT_PROFILE_FOLDER)
+    if args.profile and args.profile.is_file() and (newer := folder.newer_than(args.profile)):
+        note("note: %s", newer)
     if args.wearer is None:
         return {}
     name = wearer_name(args.wearer)
-    folder = ProfileFolder(args.profile_folder or DEFAULT_PROFILE_FOLDER)
     args.profile_folder = folder.root
     recognizes = "recognizer" in args.nodes if args.nodes else True
     if recognizes and not args.profile:
@@ -122,22 +135,25 @@ def _take_wearer(args: argparse.Namespace) -> "Parameters":
         except UserError as error:
             if args.console is None:
                 raise
-            logging.getLogger(__name__).warning("note: %s\nOr calibrate on the page.", error)
-    return {"arbiter": {"wearer": name}}
+            note("note: %s\nOr calibrate on the page.", error)
+    return {"arbiter": {"wearer": name}, "calibrator": {"wearer": name}}
 
 
 def _with_refits(options: "GraphOptions") -> "GraphOptions":
     """A hands-free wearer asks for refits, which need the calibrator, and it their side."""
     from emg_core.files.profile_folder import ProfileFolder
     from emg_core.files.wearer_record import load_record, record_path
+    from emg_teleop.bringup.parameter_sources import merged
 
     personal = dict(options.parameters.get("arbiter", {}))
     if name := personal.get("wearer"):
         folder = ProfileFolder(personal.get("profile_folder", DEFAULT_PROFILE_FOLDER))
         personal = load_record(record_path(folder.folder_of(name))).values() | personal
+    side = {"calibrator": {"side": personal["side"]}} if "side" in personal else {}
     return dataclasses.replace(
         options,
         calibrator=bool(personal.get("hands_free") and options.profile),
+        parameters=merged(side, options.parameters),
     )
 
 
