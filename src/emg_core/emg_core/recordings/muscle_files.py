@@ -12,8 +12,8 @@ from emg_core.recordings.side_by_side import side_by_side
 from emg_core.recordings.signals import names_a_muscle, shared_start, words_of
 
 CHANNEL_FIELDS = ("channel", "muscle")
-SAME_DURATION = 0.005
-"""Seconds. Takes that were started and stopped apart differ by more."""
+SAME_DURATION = 0.98
+"""The shortest of one take's channels, as a share of the longest."""
 _CHANNEL_WORD = re.compile(r"(ch|chan|channel|s?emg|sensor|electrode|muscle)")
 
 
@@ -54,7 +54,7 @@ def _are_channels(files: Sequence[Opened]) -> bool:
     if len({file.path.resolve() for file in files}) < len(files):
         return False
     names = ", ".join(file.path.name for file in files[:8]) + ", ..." * (len(files) > 8)
-    if max(durations) - min(durations) <= SAME_DURATION and _name_channels(files):
+    if min(durations) >= SAME_DURATION * max(durations) and _name_channels(files):
         note(files[0].path, f"{names} are read as channels of one take. If not, give --join time.")
         return True
     note(files[0].path, f"{names} are read as takes, one after another. See --join channels.")

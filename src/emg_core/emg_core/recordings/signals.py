@@ -18,7 +18,7 @@ _OTHER = re.compile(
     r"\b((acc|accel|gyro?)[xyz]?|mag ?[xyz]|accelerat\w+|\w+ometer|gyroscope|imu|xyz|aux"
     r"|roll|pitch|yaw|quat\w*|euler|orientation|angles?|gonio|position|velocity|speed|glove|cursor"
     r"|force|torque|moment|pressure|load|fsr|[fm][xyz]|(foot)?switch|temperature|v?batt?|battery"
-    r"|ppg|gsr|eda|resp|respiration|pulse|spo|hrv?|rssi|impedance|status|stim"
+    r"|ppg|gsr|eda|resp|respiration|pulse|spo|hrv?|rssi|packet|quality|impedance|status|stim"
     r"|trig|trigger|markers?|events?|sync|digital|other|not used|unused)\b"
 )
 _EMG = re.compile(r"emg|\bexg\b|electromyo")
@@ -26,7 +26,7 @@ _DOUBTFUL = re.compile(r"\b(analog|analogue|ai|e[ceko]g)\b|(^| )[xyz]$")
 _NUMBERED = re.compile(r"\b(ch|chan|channel|electrode|sensor|pod) \d|^[ec] \d+$")
 _MUSCLE = re.compile(
     r"\b([bt]r?[ií]cep|quadricep|flexor|extensor|a[bd]ductor|pronator|supinator|erector|brachi"
-    r"|delt|trapez|pector|latiss|rect[ou]|vast[ou]|tibial|gastroc|sole[ou]|perone|glute|semi[tm]"
+    r"|delt(?!a)|trapez|pector|latiss|rect[ou]|vast[ou]|tibial|gastroc|sole[ou]|perone|glute|semi[tm]"
     r"|masseter|(fc[ru]|ec[ru][bl]?|fd[sip]|edc|ap[bl]|vmo|vlo)\b)"
 )
 _DERIVED = re.compile(
@@ -50,9 +50,9 @@ class Evidence(IntEnum):
     """That a signal is EMG."""
 
     AGAINST = 0
-    DOUBTFUL = 1
+    UNNAMED = 1
+    DOUBTFUL = 2
     """An analog input or an ECG lead, which may have been used for a muscle."""
-    UNNAMED = 2
     NONE = 3
     LIKELY = 4
     """A numbered channel, or a voltage."""

@@ -322,3 +322,8 @@ def test_a_bag_names_the_distribution_that_wrote_it(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_DISTRO", "kilted")
     write_bag(small_recording(), tmp_path / "bag")
     assert "ros_distro: kilted" in (tmp_path / "bag/metadata.yaml").read_text()
+
+
+def test_a_bag_keeps_the_kind_that_the_user_gave(bag, tmp_path):
+    write_bag(open_recording(bag, ReadOptions(kind="envelope")), tmp_path / "told")
+    assert (open_recording(bag).kind, open_recording(tmp_path / "told").kind) == ("", "envelope")

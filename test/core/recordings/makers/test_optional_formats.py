@@ -157,6 +157,14 @@ def test_a_matlab_export_says_what_its_columns_are(tmp_path, name):
     np.testing.assert_array_equal(samples_of(recording), EMG)
 
 
+def test_a_take_has_its_own_rate_and_no_other_takes_labels(tmp_path):
+    takes = {"position1": {"emg": EMG, "fs": 200, "label": 3}, "position2": {"emg": EMG, "fs": 500}}
+    savemat(tmp_path / "a.mat", takes)
+    first, second = (open_recording(tmp_path, ReadOptions(signal=f"{name}.emg")) for name in takes)
+    assert (first.rate, first.segments[0].label) == (200, "3")
+    assert (second.rate, second.segments) == (500, [])
+
+
 def test_ninapros_realigned_labels_have_its_realigned_repetitions(tmp_path):
     cued = np.repeat([0, 1, 0, 2, 0], 200)
     moved = np.roll(cued, 50)

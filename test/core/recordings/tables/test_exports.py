@@ -47,6 +47,23 @@ EXPORTS = {
         ],
         [N, A, SLOW, B],
     ),
+    "acqknowledge without times": (
+        "mV",
+        [
+            "1 msec/sample",
+            "3 channels",
+            "A",
+            "mV",
+            "B",
+            "mV",
+            "C",
+            "kg",
+            "CH1¦CH2¦CH3",
+            "120¦120¦120",
+        ],
+        [A, B, SLOW],
+    ),
+    "rate in a column": ("uV", ["Data in microvolts", "a¦b¦fs"], [A, B, 0 * N + 1000]),
     "biometrics": (
         "mV",
         [
@@ -233,6 +250,11 @@ def test_quiet_and_strong_channels_of_one_sensor_all_stay(read, levels, seed, in
     assert read(table([], *samples.T), rate=200).channels == len(levels)
 
 
+def test_constant_columns_after_a_motion_sensor_are_no_dead_channels(read):
+    motion = 1 + noise(ROWS, 1, seed=1)[:, 0] / 5000
+    assert read(table([], A, B, 0 * N, motion, 0 * N), rate=200).channels == 3
+
+
 def test_the_options_overrule_the_choice_and_keep_what_is_stated(read):
     text = table(["Rate: 500", "emg1,emg2,ECG", "mV,uV,mV"], A, B, A)
     assert read(text, signal="ecg").channels == 1
@@ -255,6 +277,8 @@ def test_a_slower_channel_is_resampled(read, caplog, stated):
 def test_channels_may_end_apart_but_have_no_holes(read, caplog):
     assert read(table(["emg1,emg2"], A, B[:100]), rate=200).length == 100
     assert "'emg2' ends before line 102" in caplog.text
+    with pytest.raises(UserError, match=r"'knee' ends before line 22.*slower signal"):
+        read(table(["left,knee"], A, B[:20]), rate=200)
     with pytest.raises(UserError, match="line 52, column 'emg2': the value is missing"):
         read(table(["emg1,emg2"], A, [*B[:50], "", *B[51:]]), rate=200)
 

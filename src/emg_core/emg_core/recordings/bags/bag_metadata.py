@@ -16,6 +16,7 @@ FORMAT = 1
 FORMAT_KEY = "emg_teleop_format"
 CLOSED_KEY = "emg_teleop_closed"
 LAYOUT_KEY = "emg_teleop_layout"
+KIND_KEY = "emg_teleop_kind"
 
 LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _FOREVER = 2**63 - 1

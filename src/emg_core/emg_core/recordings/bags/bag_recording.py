@@ -13,10 +13,10 @@ from emg_core.errors import UserError
 from emg_core.recording import Block, ImuSample, Recording, Samples, Segment
 from emg_core.recordings.bags import definitions
 from emg_core.recordings.bags.bag import Bag
-from emg_core.recordings.bags.bag_metadata import LAYOUT_KEY, BagTopic, StoredMessage
+from emg_core.recordings.bags.bag_metadata import KIND_KEY, LAYOUT_KEY, BagTopic, StoredMessage
 from emg_core.recordings.labels import close_segments
 from emg_core.recordings.limits import check_channels, check_rate
-from emg_core.recordings.options import ReadOptions, note
+from emg_core.recordings.options import KINDS, ReadOptions, note
 from emg_core.recordings.views import BLOCK_ROWS, LazyRecording
 
 EMG_TOPIC, IMU_TOPIC, CUE_TOPIC = "emg/raw", "imu/data", "cue"
@@ -62,6 +62,7 @@ def read_bag(path: Path, options: ReadOptions) -> Recording:
         layout=str(layout),
         segments=close_segments(starts, scan.timeline.length),
         has_imu=bool(motion),
+        kind=next((kind for kind in KINDS if kind == bag.custom_data.get(KIND_KEY)), ""),
         read_blocks=lambda: _blocks(bag, topic),
         read_imu=lambda: _imu_samples(motion),
     )

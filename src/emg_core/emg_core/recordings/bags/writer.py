@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from emg_core.recording import Block, ImuSample, Recording, Segment
 from emg_core.recordings.bags import definitions, storage
 from emg_core.recordings.bags.bag import Bag
-from emg_core.recordings.bags.bag_metadata import LAYOUT_KEY, BagTopic
+from emg_core.recordings.bags.bag_metadata import KIND_KEY, LAYOUT_KEY, BagTopic
 from emg_core.recordings.bags.bag_recording import CUE_TOPIC, EMG_TOPIC, IMU_TOPIC
 from emg_core.recordings.bags.bag_writer import BagWriter
 from emg_core.recordings.bags.cdr import Codec
@@ -38,6 +38,7 @@ class RecordingWriter:
         overwrite: bool = False,
         attachments: Iterable[str | Path] = (),
         start_time: float | None = None,
+        kind: str = "",
     ) -> None:
         """`start_time` is that of sample 0, in seconds since the epoch; by default, now."""
         self._rate, self._channels, self._unit = rate, channels, unit
@@ -58,7 +59,8 @@ class RecordingWriter:
         self._codecs = {name: Codec(name, topic.definition) for name, topic in self._topics.items()}
         files = {Path(file): Path(file).read_bytes() for file in attachments}
         self.path = Path(path)
-        self._bag = BagWriter(self.path, overwrite=overwrite, custom_data={LAYOUT_KEY: layout})
+        about = {LAYOUT_KEY: layout} | ({KIND_KEY: kind} if kind else {})
+        self._bag = BagWriter(self.path, overwrite=overwrite, custom_data=about)
         for file, content in files.items():
             self._bag.attach(file.name, content)
 
@@ -135,6 +137,7 @@ def write_bag(
             channels=recording.channels,
             unit=recording.unit,
             layout=recording.layout,
+            kind=recording.kind,
         ) as writer,
     ):
         timed: list[Iterable[tuple[float, Block | Segment | ImuSample]]] = [

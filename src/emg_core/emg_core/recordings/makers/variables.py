@@ -211,11 +211,17 @@ def _of_vectors(path: Path, arrays: Mapping[str, Stored], signal: str) -> tuple[
 def _known(arrays: Mapping[str, Stored], chosen: str, options: ReadOptions) -> dict[str, Stored]:
     """The array for each role. One in the EMG's own struct outranks those further away."""
     home = chosen.split(".")
-    near = [
-        name
-        for name in sorted(arrays, key=lambda n: -shared_start(n.split("."), home))
-        if name != chosen and evidence(Signal(name)) and arrays[name].size
-    ]
+    shared = {name: shared_start(name.split("."), home) for name in arrays}
+
+    def is_about_emg(name: str) -> bool:
+        """As opposed to another signal, or to the EMG of another take."""
+        *struct, _ = parts = name.split(".")
+        rival = ".".join([*struct, home[-1]])
+        is_of_other = not evidence(Signal(" ".join(parts[shared[name] :])))
+        return name != chosen and not is_of_other and (rival == chosen or rival not in arrays)
+
+    near = sorted(filter(is_about_emg, arrays), key=lambda name: -shared[name])
+    near = [name for name in near if arrays[name].size]
     preferred = dict(DATASETS[options.dataset].arrays) if options.dataset else {}
     known = {}
     for role, keys in NAMES.items():

@@ -84,9 +84,9 @@ def read_xdf(path: Path, options: ReadOptions) -> Recording:
     indexes, length = rows + np.r_[0, np.cumsum(lost)], spool.rows + int(lost.sum())
     rising = np.maximum.accumulate(times)
     marks = [
-        (round(np.interp(time, rising, indexes, right=length)), math.inf, str(values[0]))
+        (round(np.interp(time, rising, indexes, right=length)), math.inf, text)
         for stream in markers
-        for time, values in zip(stream["time_stamps"], stream["time_series"], strict=True)
+        for time, text in _marks(stream)
     ]
     scales = np.array(picked.scales, np.float32)
     return LazyRecording(
@@ -113,15 +113,12 @@ def _emg_stream(path: Path, streams: list[Stream], signal: str) -> tuple[Stream,
         for n, stream in enumerate(streams)
         if not _is_markers(stream)
     }
-    if (
-        any(signal.lower() in (each.device + each.name).lower() for each in sampled.values())
-        and signal
-    ):
+    titles = {n: (each.device + each.name).lower() for n, each in sampled.items()}
+    if signal and any(signal.lower() in title for title in titles.values()):
         found, signal = by_name(path, sampled, signal), ""
     else:
         fast = {n: each for n, each in sampled.items() if streams[n]["nominal_srate"] >= MIN_RATE}
-        marked = [n for n, each in sampled.items() if "emg" in (each.device + each.name).lower()]
-        found = [n for n in likeliest(sampled) if n in marked] or likeliest(fast or sampled)
+        found = [n for n in likeliest(sampled) if "emg" in titles[n]] or likeliest(fast or sampled)
     listing = ", ".join(f"'{streams[n]['name']}'" for n in found or range(len(streams))) or "none"
     if not found:
         raise NoEmgError(f"{path}: none of its streams ({listing}) seems to be EMG. See --signal.")
@@ -138,6 +135,17 @@ def _marker_streams(path: Path, streams: list[Stream], emg: Stream) -> list[Stre
         names = ", ".join(f"'{stream['name']}'" for stream in markers)
         note(path, f"the markers of {names} are all read as labels. See --labels.")
     return markers
+
+
+def _marks(stream: Stream) -> list[tuple[float, str]]:
+    """A stream with a rate repeats its marker until that changes."""
+    texts = [str(values[0]) for values in stream["time_series"]]
+    repeats = float(stream["info"]["nominal_srate"][0]) > 0
+    return [
+        (stream["time_stamps"][n], text)
+        for n, text in enumerate(texts)
+        if not (repeats and n and text == texts[n - 1])
+    ]
 
 
 def _signals(info: Mapping[str, Any], stream: Stream) -> list[Signal]:

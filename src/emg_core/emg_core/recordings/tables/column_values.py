@@ -1,6 +1,7 @@
 """What the first values of a column show: a counter, a clock, or a signal unlike the EMG."""
 
 from collections.abc import Mapping, Sequence
+from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from emg_core.recordings.tables.cells import parse_number
 from emg_core.recordings.tables.column_names import COUNTER, TIME
 
 _ROWS_TO_COMPARE = 40
-_SMOOTHER, _OTHER_SIZE = 8.0, 30.0
-"""Factors beyond those between the quiet and the busy electrodes of one sensor."""
+_SMOOTHER, _OTHER_SIZE, _OTHER_UNIT = 8.0, 30.0, 1000.0
+"""Factors. The electrodes of one sensor seldom differ by the first two, and never by the last."""
 _FEWEST_ROWS = 12
 """Below this many rows, noise may rise steadily by chance."""
 
@@ -85,18 +86,27 @@ def odd_columns(columns: Mapping[int, Values]) -> Odd:
         return Odd([], [])
     roughest = max(look.roughness for look in moving)
     emg = [look for look in moving if look.roughness > roughest / 3]
-    size = np.median([look.size for look in emg])
+    size = median_high(look.size for look in emg)
     in_counts = 2 * sum(look.is_whole for look in emg) > len(emg)
     odd = Odd([], [])
     for position, look in looks.items():
         smooth = look.roughness < roughest / _SMOOTHER
-        other_size = not size / _OTHER_SIZE < look.size < size * _OTHER_SIZE
+        apart = max(look.size / size, size / look.size)
         # A quiet channel of whole counts repeats its values too, but it is rough.
         held = look.is_held and (not look.is_whole or look.roughness < roughest / 3)
-        if held or (in_counts and not look.is_whole) or (smooth and other_size):
+        if (
+            held
+            or (in_counts and not look.is_whole)
+            or apart > (_OTHER_SIZE if smooth else _OTHER_UNIT)
+        ):
             odd.foreign.append(position)
-        elif smooth or other_size:
+        elif smooth or apart > _OTHER_SIZE:
             odd.doubtful.append(position)
+    # Once the EMG has given way to other signals, a constant column is no dead electrode.
+    if odd.foreign:
+        last = max((position for position in looks if position not in odd.foreign), default=-1)
+        if after := [position for position in odd.foreign if position > last]:
+            odd.foreign.extend(n for n in columns if n > min(after) and n not in looks)
     return odd
 
 
@@ -109,7 +119,7 @@ def _look(values: Values) -> _Look | None:
         return None
     return _Look(
         roughness=float(np.diff(values).std() / (values.std() + TINY)),
-        size=float(np.diff(values, 2).std()),
+        size=float(np.diff(values, 2).std()) + TINY,
         is_held=bool(np.percentile(np.diff(changes), 20) >= 2),
         is_whole=is_whole,
     )

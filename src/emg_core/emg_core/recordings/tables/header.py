@@ -10,7 +10,7 @@ from emg_core.recordings.options import SECONDS_PER_UNIT
 from emg_core.recordings.signals import Evidence, Signal, evidence
 from emg_core.recordings.tables.cells import is_number, parse_number
 from emg_core.recordings.timing import USUAL_RATES
-from emg_core.recordings.units import is_other_unit, is_unit, signal_unit, time_unit
+from emg_core.recordings.units import is_other_unit, is_unit, plain, signal_unit, time_unit
 
 Row = list[str]
 
@@ -26,15 +26,17 @@ _HERTZ = re.compile(rf"(?<![-\d.–]){_NUMBER} ?(?:(?P<K>k)?hz|samples/s|sps)\b"
 _ABOUT_SAMPLING = re.compile(r"sampl|record|acqui|emg|^\W*[\d.,]+ ?k?hz\W*$")
 _ABOUT_FILTERS = re.compile(r"filter|notch|pass|cut|mains|band|stim")
 _PERIODS = [
-    re.compile(rf"{_NUMBER} ?(?P<unit>[a-zµ]+)/sample"),
+    re.compile(rf"{_NUMBER} ?(?P<unit>[a-z]+)/sample"),
     re.compile(
         r"^\W*(?:sampl[a-z]*[ _]?(?:interval|period)|interval|dt)\W+"
-        rf"{_NUMBER} ?(?P<unit>[a-zµ]+)"
+        rf"{_NUMBER} ?(?P<unit>[a-z]+)"
     ),
 ]
+_UNIT = re.compile(r"(?:\bunits?\W+|\b(?:data|values|samples|emg) (?:are )?in )(\w+)")
 _LISTS = {
     "names": r"channel[ _]?(titles?|names?|labels?)|(labels|columns|channels|signals)(?= ?[:=])",
-    "units": r"((channel|measure|measurement|signal|data|emg)[ _]?)?units?([ _]?names?)?|range",
+    "units": r"((channel|measure|measurement|signal|data|emg|y)[ _]?)?"
+    r"units?([ _]?(names?|labels?))?|range",
     "rates": r"(channel|sampl[a-z]*)[ _]?(rates?|frequenc[a-z]+)( ?\(hz\))?|fs",
 }
 _ASIDE = re.compile(r"[\d.,e+-]+ ?(k?hz|[mu]?s|samples)|(un)?cal|raw|-*")
@@ -59,26 +61,39 @@ class Header:
 
 def read_header(lines: Sequence[str], above: Sequence[Row], width: int) -> Header:
     """`lines` and `above` are the same text, whole and in cells. `width` is that of the data."""
-    header = Header(common_rates=stated_rates(lines))
+    units = {signal_unit(word) for line in lines for word in _UNIT.findall(plain(line))} - {""}
+    header = Header(
+        common_rates=stated_rates(lines), common_unit=units.pop() if len(units) == 1 else ""
+    )
     prose = [row for row in above if not _take_list(header, row, width) and not _states_rate(row)]
     asides = []
     while len(prose) > 1 and _is_aside(prose[-1]) and _is_wide(prose[-2], width):
         asides.append(prose.pop())
-    if prose and not header.names and _is_wide(prose[-1], width):
+    # After a list of names, a last row is the header only if it repeats them.
+    if prose and _is_wide(prose[-1], width) and set(header.names) <= {"", *prose[-1]}:
         _take_names(header, prose.pop())
         if prose and not prose[-1][0]:
             _take_devices(header, prose[-1])
     for row in asides:
         _take_aside(header, row)
     for keys, values in pairwise(above):
-        if len(keys) == len(values) and keys != header.row:
-            _take_record(header, dict(zip(map(str.lower, keys), values, strict=True)))
+        if keys != header.row:
+            _take_record(header, dict(zip(map(str.lower, keys), values, strict=False)))
     return header
+
+
+def take_rate_column(header: Header, head: Sequence[Row]) -> None:
+    """Some tables repeat their rate in every row."""
+    for position, name in enumerate(header.names):
+        if re.fullmatch(rf"{_RATE_WORD}([ _(\[]+hz\W?)?", plain(name)):
+            rates = {number_in(row[position]) for row in head if position < len(row)}
+            if len(rates) == 1 and not header.common_rates and max(rates) >= MIN_RATE:
+                header.common_rates = list(rates)
 
 
 def stated_rates(lines: Sequence[str]) -> list[float]:
     """As in "Sampling rate: 2 kHz", "0.5 msec/sample" or "EMG recorded at 1000 Hz"."""
-    texts = [line.lower() for line in lines]
+    texts = [plain(line) for line in lines]
     found = [(text, rate) for text in texts for rate in _rates_in(text)] or [
         (text, _hertz(match))
         for text in texts
@@ -87,7 +102,7 @@ def stated_rates(lines: Sequence[str]) -> list[float]:
     ]
     # Other signals may have rates of their own.
     ranks = [evidence(Signal(re.split(r"[:=\d]", text)[0])) for text, _ in found]
-    least = Evidence.MARKED if Evidence.MARKED in ranks else Evidence.DOUBTFUL
+    least = Evidence.MARKED if Evidence.MARKED in ranks else Evidence.UNNAMED
     kept = (rate for (_, rate), rank in zip(found, ranks, strict=True) if rank >= least)
     return sorted(set(filter(None, kept)))
 
@@ -115,7 +130,7 @@ def _hertz(match: re.Match[str]) -> float:
 
 
 def _states_rate(row: Row) -> bool:
-    return any(rate >= MIN_RATE for rate in _rates_in("\t".join(row).lower()))
+    return any(rate >= MIN_RATE for rate in _rates_in(plain("\t".join(row))))
 
 
 def _take_list(header: Header, row: Row, width: int) -> bool:
@@ -160,21 +175,20 @@ def _is_wide(row: Row, width: int) -> bool:
 
 
 def _is_aside(row: Row) -> bool:
-    filled = [cell for cell in row if not _ASIDE.fullmatch(cell.lower())]
-    if {"time", "t", "label"} & {cell.lower() for cell in filled}:
+    """A row of units, rates or the like, below the names."""
+    cells = [plain(cell) for cell in row if cell.strip("-")]
+    if {"time", "t", "label"} & set(cells):
         return False
-    units = [cell for cell in filled if is_unit(cell) or is_other_unit(cell)]
-    short = all(
-        cell in units or re.fullmatch(r"[(\[].*[)\]]|\D{1,5}|\w+_\w+", cell) for cell in filled
-    )
-    return not filled or 2 * len(units) > len(filled) or (short and any(map(is_unit, units)))
+    unknown = [c for c in cells if not (_ASIDE.fullmatch(c) or is_unit(c) or is_other_unit(c))]
+    short = all(re.fullmatch(r"[(\[].*[)\]]|\D{1,5}|\w+_units", cell) for cell in unknown)
+    return not cells or 2 * len(unknown) < len(cells) or (short and any(map(is_unit, cells)))
 
 
 def _take_aside(header: Header, row: Row) -> None:
     for position, cell in enumerate(row):
-        if hertz := _HERTZ.fullmatch(cell.lower()):
+        if hertz := _HERTZ.fullmatch(plain(cell)):
             header.rates[position] = _hertz(hertz)
-        elif not _ASIDE.fullmatch(cell.lower()):
+        elif not _ASIDE.fullmatch(plain(cell)):
             header.units[position] = cell.strip("[]").removeprefix("(").removesuffix(")")
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from emg_core.recordings.tables.cells import parse_clock
 from emg_core.recordings.tables.header import Header, Row, number_in
@@ -12,16 +13,18 @@ _VICON_SECTION = re.compile(
 )
 BRAINFLOW_CHANNELS = {15: 4, 24: 8, 32: 16}
 """By the number of columns: OpenBCI's Ganglion, Cyton, and Cyton with Daisy."""
+_LEADING_LINES = 4
 _UNIX_TIMES = 1e9
 
 
 def section_of_samples(lines: Iterable[str]) -> tuple[int, int | None]:
     """The lines to read, as a slice. Of a Vicon export, only the devices hold EMG."""
-    start = None
+    start, seen = None, False
     for number, line in enumerate(lines):
         title = _VICON_SECTION.fullmatch(line)
-        if not title and not number:
+        if not seen and number >= _LEADING_LINES:
             break
+        seen = seen or bool(title)
         if title and start is not None:
             return start, number
         if title and title[1].lower() == "devices":
@@ -29,25 +32,26 @@ def section_of_samples(lines: Iterable[str]) -> tuple[int, int | None]:
     return start or 0, None
 
 
-def rows_before_samples(lines: Sequence[str], first: Row) -> int:
+def rows_before_samples(lines: Sequence[str], rows: Sequence[Row]) -> int:
     """How many rows of numbers are no samples: AcqKnowledge's counts, and OpenBCI's zeros."""
     text = "".join(lines)
-    counts = "sec/sample" in text and not first[0].strip()
-    zeros = "OpenBCI" in text and "BoardCyton" in text and not any(map(number_in, first))
+    whole = [all(cell.strip().isdecimal() for cell in row if cell) for row in rows[:2]]
+    counts = "sec/sample" in text and "CH" in lines[-1] and whole == [True, False]
+    zeros = "OpenBCI Raw" in text and len(rows) > 1 and not any(map(number_in, rows[0]))
     return int(counts or zeros)
 
 
 def complete_header(header: Header, lines: Sequence[str], head: Sequence[Row]) -> None:
     """`lines` stand above the samples, of which `head` has the first rows."""
     text, width = "\n".join(line.strip() for line in lines), max(map(len, head))
-    if vicon := re.match(r'"?Devices\W*\n"?([\d.]+)', text, re.IGNORECASE):
+    if vicon := re.search(r"^\W*Devices\W*\n\W*(\d[\d.]*)", text, re.IGNORECASE | re.MULTILINE):
         header.common_rates = [number_in(vicon[1])]
     _emgworks(header, text)
     _biometrics(header, text, width)
     _acqknowledge(header, text, width)
     _opensignals(header, text)
     _openbci(header, text, head[0])
-    if not lines:
+    if not header.names:
         _brainflow(header, head)
     of_converter = re.search(r"resolution[^\w\n]*[1-9]\d?\b(?![.,]\d)", text, re.IGNORECASE)
     if of_converter and all(number_in(cell).is_integer() for row in head for cell in row[-1:]):
@@ -105,7 +109,7 @@ def _opensignals(header: Header, text: str) -> None:
 
 def _openbci(header: Header, text: str, first: Row) -> None:
     """A counter, the channels in microvolts, three accelerations or more, and perhaps times."""
-    if not text.lstrip('"').startswith("%OpenBCI"):
+    if "OpenBCI Raw" not in text:
         return
     header.common_unit = "uV"
     if any("EXG" in name for name in header.names):
@@ -120,11 +124,12 @@ def _openbci(header: Header, text: str, first: Row) -> None:
 
 def _brainflow(header: Header, head: Sequence[Row]) -> None:
     """Its files have no header: a counter comes first, and a Unix time and a marker last."""
-    width = len(head[0])
-    written_so = all(re.fullmatch(r"-?\d+[.,]\d{6}", cell) for cell in head[0])
-    if written_so and width in BRAINFLOW_CHANNELS and number_in(head[0][-2]) > _UNIX_TIMES:
-        counts = [number_in(row[0]) for row in head]
-        if all(count.is_integer() and 0 <= count < 256 for count in counts):
+    width = len(head[-1])
+    rows = [row for row in head if len(row) == width]
+    if width in BRAINFLOW_CHANNELS and _UNIX_TIMES < number_in(rows[-1][-2]) < 10 * _UNIX_TIMES:
+        counts = [number_in(row[0]) for row in rows]
+        steps = [(after - before) % 256 for before, after in pairwise(counts)]
+        if max(counts) < 256 and 2 * sum(step in (1, 2) for step in steps) > len(steps):
             header.names = _board_columns(width, BRAINFLOW_CHANNELS[width], [width - 2])
             header.common_unit = "uV"
 

@@ -8,6 +8,7 @@ import zipfile
 import zlib
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from emg_core.recording import Recording
 from emg_core.recordings.options import ReadOptions, note
 from emg_core.recordings.tables.table import read_table
 
+_COUNTED_ROWS = 1000
 # A broken XML file raises a kind of SyntaxError.
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, LookupError, ValueError)
 
@@ -53,8 +55,10 @@ def _sheet(path: Path, sheets: list[Any], signal: str) -> Any:
     if named := [sheet for sheet in sheets if sheet.title.lower() == signal.lower()]:
         return named[0]
     marked = [sheet for sheet in sheets if "emg" in sheet.title.lower()]
-    sheet = max(marked or sheets, key=lambda sheet: sheet.max_row or 0)
-    if others := [f"'{each.title}'" for each in sheets if each is not sheet and each.max_row != 1]:
+    # A sheet need not state its size.
+    rows = {s: s.max_row or len(list(islice(s.values, _COUNTED_ROWS))) for s in sheets}
+    sheet = max(marked or sheets, key=rows.__getitem__)
+    if others := [f"'{each.title}'" for each in sheets if each is not sheet and rows[each] > 1]:
         note(path, f"its sheet '{sheet.title}' is read, not {', '.join(others)}. See --signal.")
     return sheet
 

@@ -15,7 +15,7 @@ from emg_core.recordings.limits import MAX_CHANNELS, check_channels
 from emg_core.recordings.options import DECIMAL_MARKS, ReadOptions, note
 from emg_core.recordings.tables import programs
 from emg_core.recordings.tables.cells import decimal_mark, is_missing, is_number, parse_clock
-from emg_core.recordings.tables.header import Header, Row, read_header
+from emg_core.recordings.tables.header import Header, Row, read_header, take_rate_column
 
 # A comma may also be a decimal mark, and a space mere padding, so they come last.
 SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -24,7 +24,7 @@ LONGEST_LINE = 1 << 16
 _PROBED_LINES = 12
 _SPARE_COLUMNS = 64
 _REMARK = re.compile(r"#(\*|\d+) ")
-_KEY = re.compile(r"[^\W\d][\w ()]{3,}[:=]*|Fs")
+_KEY = re.compile(r"[^\W\d][\w ()]{2,}[^\d\s]|Fs")
 """Starts a row such as "CHANNEL_GAIN, 1, 1, 1"."""
 
 
@@ -80,14 +80,15 @@ def detect_format(path: Path, options: ReadOptions, text: Path | None = None) ->
     except csv.Error as error:
         raise UserError(f"{path}: a quotation mark is never closed ({error}).") from error
     first = _first_data_row(path, rows)
-    above = [as_western(line) for line in lines[: rows[first][0]]]
-    first = min(first + programs.rows_before_samples(above, rows[first][1]), len(rows) - 1)
+    above = [as_western(line).replace("\xa0", " ") for line in lines[: rows[first][0]]]
+    first += programs.rows_before_samples(above, [row for _, row in rows[first : first + 2]])
     head, line = [without_remarks(row) for _, row in rows[first:]], rows[first][0]
     if (width := max(map(len, head))) > MAX_CHANNELS + _SPARE_COLUMNS:
         check_channels(width, str(path))
     preamble = [row for _, row in rows[:first]]
     cells = [[as_western(cell).strip() for cell in row] for row in preamble]
     stated = read_header(above, cells, max(_usual_width(head), len(head[0])))
+    take_rate_column(stated, head)
     programs.complete_header(stated, above, head)
     header = preamble[cells.index(stated.row)] if stated.row else []
     names = list(stated.names)
@@ -209,7 +210,7 @@ def _is_flawed_data(row: Row, usual: frozenset[int]) -> bool:
         return False
     if words[:1] == [0] and _KEY.fullmatch(row[0].strip()) and not is_missing(row[0]):
         return False
-    return len(words) < len(values) or (min(usual) in values and len(row) > max(usual))
+    return len(words) < len(_value_columns(row)) or (min(usual) in values and len(row) > max(usual))
 
 
 def _counts_up(row: Row) -> bool:

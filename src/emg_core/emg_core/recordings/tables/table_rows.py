@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from emg_core.errors import UserError
 from emg_core.files.text_file import as_western, open_text
 from emg_core.recordings.options import ReadOptions, note
+from emg_core.recordings.signals import names_a_muscle
 from emg_core.recordings.tables.cells import is_number, parse_clock, parse_number
 from emg_core.recordings.tables.column_names import LABEL, TIME
 from emg_core.recordings.tables.header import stated_rates
@@ -69,8 +70,18 @@ class RowReader:
                 if len(chunk.samples):
                     yield chunk
         if ends and ends[0].is_early:
-            title = column_titles(self._table.names, ends[0].position)
-            note(self._path, f"{title} ends before line {ends[0].line}, and the EMG is cut there.")
+            self._explain_end(ends[0], line)
+
+    def _explain_end(self, end: _End, last_line: int) -> None:
+        names = self._table.names
+        said = f"{column_titles(names, end.position)} ends before line {end.line}"
+        unnamed = end.position in self._columns.unnamed_channels
+        if unnamed and not names_a_muscle(names[end.position]) and end.line < 0.9 * last_line:
+            raise UserError(
+                f"{self._path}: {said}, long before the others, so it may be a slower signal. "
+                "Give --columns, with 'skip' to leave it out, or 'emg' to end with it."
+            )
+        note(self._path, f"{said}, and the EMG is cut there.")
 
     def _plain_chunk(self, lines: list[str], text: str, first_line: int) -> Chunk | None:
         separator, width = self._table.separator, len(self._table.names)
