@@ -25,16 +25,19 @@ from support.graph import running_graph
 from support.runs import started
 from support.waiting import wait_until
 
-BLOCK = 50
+BLOCK = 100
 
 
 class HastyWearer:
-    """Answers each of the calibrator's reports with a quarter of a second of what it asks for."""
+    """Answers each of the calibrator's reports with half a second of what it asks for.
+
+    Like many a driver, it leaves `first_index` at 0.
+    """
 
     def __init__(self, probe):
         self.feedback = {}
         self.halts_at = None
-        self._muscles, self._index = SyntheticMuscles("ring:8", 200.0), 0
+        self._muscles = SyntheticMuscles("ring:8", 200.0)
         self._publisher = probe.publisher(topics.EMG)
         probe.node.create_subscription(String, calibration.STATE.name, self._answer, 1)
 
@@ -48,10 +51,10 @@ class HastyWearer:
         if not stage or (self.halts_at and self.place[1:] == self.halts_at):
             return
         samples = self._muscles.emit(gesture if stage == "hold" else "rest", 0.6, BLOCK)
-        block = EmgBlock(first_index=self._index, rate=200.0, channels=8)
+        block = EmgBlock(rate=200.0, channels=8)
+        block.header.stamp.sec = 1  # so that a halt is no gap
         block.samples = flat_samples(samples)
         self._publisher.publish(block)
-        self._index += BLOCK
 
 
 @pytest.fixture
@@ -103,14 +106,15 @@ def test_the_arm_is_held_and_the_recognizer_takes_the_profile(probe, tmp_path):
 
         # The wearer asks for a refit with one message, and nobody holds a goal.
         reports = probe.listen(calibration.STATE)
-        probe.publisher(calibration.REFIT).publish(String())
+        refit = probe.publisher(calibration.REFIT, subscribers=1)
+        refit.publish(String())
         refitted = profiles.wait_for(lambda info: info.path not in ("", outcome.profile))
         assert Path(refitted.path).parent == tmp_path / "P01"
         ended = reports.wait_for(lambda state: {"report", "hands_free"} <= _true_keys(state))
         assert json.loads(ended.data)["report"]["in_use"]
 
         wearer.halts_at = ("hand_close", 1)
-        probe.publisher(calibration.REFIT).publish(String())
+        refit.publish(String())
         wait_until(lambda: wearer.place[1:] == wearer.halts_at)
         assert probe.call(calibration.END, "std_srvs/srv/Trigger").success
         inhibits.wait_for(lambda _: not inhibits[-1].data)

@@ -1,17 +1,29 @@
+import json
+import time
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from emg_teleop_msgs.msg import EmgBlock
 from hypothesis import given
 from hypothesis import strategies as st
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Float32MultiArray
 
 from emg_core.decoder import decode
+from emg_core.following import sittings_path
 from emg_core.profile import save_profile
 from emg_core.recording import ArrayRecording
 from emg_core.train_options import TrainOptions
 from emg_core.training import train
 from emg_drivers.synthetic import SyntheticMuscles, training_recording
+from emg_recognition.memory import SAVING_PERIOD, Memory
 from emg_recognition.recognizer import INTERIM_AFTER, LiveBlock, Recognizer
-from emg_ros import topics
+from emg_ros import calibration, topics
+from emg_ros.convert import flat_samples, to_seconds
 from support.graph import running_graph
+from support.probe import Probe
+from support.waiting import wait_until
 
 RATE = 200.0
 
@@ -95,21 +107,66 @@ def test_a_source_that_does_not_fit_is_a_fault_that_names_the_difference(slow_pr
     assert "1000" in report.fault
 
 
-def test_the_node_takes_a_new_profile_and_keeps_it_when_the_next_is_bad(
+def test_what_following_learned_is_saved_beside_the_profile_and_read_again(slow_profile, tmp_path):
+    path, told = tmp_path / "a.profile", []
+    memory = Memory(path, slow_profile, told.append)
+    memory.save_if_due(0.0)
+    memory.sittings.changes += 1
+    memory.save_if_due(SAVING_PERIOD - 1)
+    assert not list(tmp_path.iterdir())
+    memory.save_if_due(SAVING_PERIOD)
+    assert list(tmp_path.iterdir()) == [sittings_path(path)]
+    assert Memory(path, slow_profile, told.append).sittings.owner == memory.sittings.owner
+    assert not told
+
+
+def test_a_damaged_memory_is_told_once_and_left_alone(slow_profile, tmp_path):
+    path, told = tmp_path / "a.profile", []
+    sittings_path(path).write_text("{")
+    memory = Memory(path, slow_profile, told.append)
+    memory.sittings.changes += 1
+    memory.save()
+    assert sittings_path(path).read_text() == "{"
+    (warning,) = told
+    assert "will not be remembered" in warning
+
+
+def test_the_node_keeps_its_sound_profile_and_serves_another_makers_driver(
     probe, slow_profile, tmp_path
 ):
-    good, bad = tmp_path / "good.profile", tmp_path / "bad.profile"
+    good, bad, unsound = (tmp_path / f"{name}.profile" for name in ("good", "bad", "unsound"))
     save_profile(slow_profile, good)
     bad.write_bytes(good.read_bytes()[:100])
-    gestures = probe.listen(topics.GESTURE)
+    restless = replace(slow_profile.scores, confusion=np.roll(slow_profile.scores.confusion, 1, 1))
+    save_profile(replace(slow_profile, scores=restless), unsound)
+    gestures, interims = probe.listen(topics.GESTURE), probe.listen(topics.GESTURE_INTERIM)
+    states = probe.listen(calibration.RECOGNIZER_STATE)
 
     def load(path):
         service = "emg_teleop_msgs/srv/LoadProfile"
         return probe.call("recognizer/load_profile", service, path=str(path))
 
-    with running_graph(source="synthetic", nodes=["source", "recognizer"]):
+    with running_graph(nodes=["recognizer"], source="none"):
         assert load(good).success
-        refused = load(bad)
-        assert not refused.success
-        assert str(bad) in refused.message
-        assert gestures.wait_for_new(lambda gesture: gesture.label != "rest").simulated
+        for path, why in ((bad, str(bad)), (unsound, "must not drive an arm")):
+            refused = load(path)
+            assert not refused.success
+            assert why in refused.message
+
+        # Sensor QoS, and blocks with neither numbers nor stamps.
+        driver = probe.node.create_publisher(EmgBlock, topics.EMG.name, qos_profile_sensor_data)
+        muscles = SyntheticMuscles("ring:8", RATE, seed=5)
+
+        def drive():
+            samples = flat_samples(muscles.emit("hand_close", 0.6, 20))
+            driver.publish(EmgBlock(rate=RATE, channels=8, samples=samples, simulated=True))
+            return next((each for each in gestures if each.label == "hand_close"), None)
+
+        gesture = wait_until(drive, "a gesture")
+        assert gesture.simulated
+        assert to_seconds(gesture.header.stamp) == pytest.approx(time.time(), abs=30)
+
+        with Probe(probe.context.get_domain_id()) as other:
+            other.node.create_publisher(Float32MultiArray, topics.EMG.name, 1)
+            states.wait_for(lambda state: "Float32MultiArray" in json.loads(state.data)["message"])
+            interims.wait_for(lambda interim: "Float32MultiArray" in interim.fault)

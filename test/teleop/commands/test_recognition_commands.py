@@ -1,8 +1,10 @@
 """train, predict, evaluate, adapt and compare, as a user runs them."""
 
+import contextlib
 import csv
 import io
 import json
+import shutil
 import tracemalloc
 from html.parser import HTMLParser
 
@@ -47,13 +49,23 @@ def command(capsys, tmp_path, monkeypatch):
     return run
 
 
-@pytest.fixture
-def trained(command, tmp_path):
-    write_table(tmp_path / "a.csv", recording())
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """Two recordings and a profile from the first, with what `train` printed."""
+    folder = tmp_path_factory.mktemp("trained")
+    write_table(folder / "a.csv", recording())
     write_table(
-        tmp_path / "b.csv", recording(labels=(*FEW, "ulnar_deviation"), seed=2, repetitions=2)
+        folder / "b.csv", recording(labels=(*FEW, "ulnar_deviation"), seed=2, repetitions=2)
     )
-    return command("train", "a.csv", "--rate", 200, "--layout", "ring:8", "-o", "a.profile")
+    with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert not cli.main(["train", "a.csv", "--rate=200", "--layout=ring:8", "-o", "a.profile"])
+    return folder, printed.getvalue()
+
+
+@pytest.fixture
+def trained(files, tmp_path):
+    shutil.copytree(files[0], tmp_path, dirs_exist_ok=True)
+    return files[1]
 
 
 class Page(HTMLParser):
@@ -99,6 +111,7 @@ def test_evaluate_counts_an_untrained_gesture_apart(trained, command, tmp_path):
     page = Page(tmp_path / "e.html")
     assert "repetitions trained on" in page.text
     assert "(untrained)" in page.text
+    assert page.text.index("6 of 6 strokes") < page.text.index("accuracy")
     assert "exists already" in command(
         "evaluate", "a.profile", "b.csv", "--report", "e.html", code=2
     )

@@ -86,10 +86,14 @@ class Guide:
         self._posture = ""
         self._stage = self._paused_in = ""
         self._prompt = (0, "", "")
-        self.is_done = False
+        self._has_ended = False
         self.signal_note = ""
         """What the last check found wrong with single channels."""
         self._check()
+
+    @property
+    def is_done(self) -> bool:
+        return self._has_ended
 
     @property
     def cue(self) -> Cue:
@@ -263,7 +267,7 @@ class Guide:
             if self._protocol.limit and any(self._takes.values()):
                 pause = int(indexes[0]), int(indexes[-1]) + 1
                 self._keeper.keep([Segment(*pause, REST, self._step.repetition)])
-            self.is_done = True
+            self._has_ended = True
 
     def _end_hold(self, samples: Samples, indexes: np.ndarray) -> None:
         step, meter = self._step, self._meter
