@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -25,6 +26,26 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+MISSING_ROS = re.compile(r"No module named '(rclpy|\w+_(msgs|srvs|interfaces))'")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--without-ros", action="store_true", help="leave out the tests that need ROS")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    missing = report.failed and MISSING_ROS.search(str(report.longrepr))
+    if missing and collector.config.getoption("--without-ros"):
+        report.outcome, report.longrepr = "skipped", (str(collector.path), 0, missing[0])
+    return report
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--without-ros"):
+        items[:] = [item for item in items if "domain" not in item.fixturenames]
 
 
 @pytest.fixture(scope="session")
