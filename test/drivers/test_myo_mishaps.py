@@ -66,7 +66,7 @@ def test_a_band_that_drops_the_link_or_its_emg_is_started_afresh(device, fault, 
     assert emulator.commands.count(NEVER_SLEEP) >= 2
     assert received.source.status.reconnections >= 1
     assert np.diff(received.indices).max() > 40
-    assert not caplog.records
+    assert not [each for each in caplog.records if "BlueZ version" not in each.message]
 
 
 @both

@@ -21,6 +21,9 @@ CLOSED = "closed the connection|connection to .* broke"
         ("muovi", "stall", "the Muovi sends no data"),
         ("otbiolab", "unplug", CLOSED),
         ("otbiolab-light", "unplug", CLOSED),
+        ("syncstation", "unplug", CLOSED),
+        ("trigno", "unplug", CLOSED),
+        ("trigno", "stall", "Control Utility sends no data"),
     ],
 )
 def test_data_resumes_after_a_gap(device, leave, cause):

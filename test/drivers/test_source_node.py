@@ -8,7 +8,7 @@ from emg_teleop_msgs.msg import TeleopState
 from std_msgs.msg import String
 
 from emg_core.recordings import open_recording
-from emg_drivers.emulators import EMULATORS
+from emg_drivers.emulators import ON_TCP_PORTS
 from emg_ros import topics
 from emg_ros.convert import block_samples, to_seconds
 from emg_ros.node import ERROR, OK, WARN
@@ -17,7 +17,8 @@ from support.graph import running_graph
 from support.sensors import DIALLERS, MYOS, emulated, parameters_for
 from support.waiting import wait_until
 
-MICROVOLTS = dict.fromkeys(DIALLERS, 0.2861023) | dict.fromkeys(
+WIRELESS = [*DIALLERS, "syncstation"]
+MICROVOLTS = dict.fromkeys(WIRELESS, 0.2861023) | dict.fromkeys(
     ["quattrocento", "otbiolab-light"], 0.5086263
 )
 GAIN_500 = 5e6 / 4096 / 500
@@ -79,7 +80,7 @@ def test_a_real_myo_recording_arrives_sample_for_sample(probe, device, myo_recor
     assert np.abs(np.subtract(recorded, heard)).max(axis=1).min() < 0.005
 
 
-@pytest.mark.parametrize("device", [device for device in EMULATORS if device not in MYOS])
+@pytest.mark.parametrize("device", [device for device in ON_TCP_PORTS if device != "trigno"])
 def test_a_real_grid_recording_arrives_sample_for_sample(probe, device, grid_recording):
     step = MICROVOLTS.get(device, GAIN_500)
     scale = {} if device in MICROVOLTS else {"ot.microvolts_per_count": step}
@@ -91,7 +92,7 @@ def test_a_real_grid_recording_arrives_sample_for_sample(probe, device, grid_rec
     assert samples.shape[1] == (32 if device == "muovi" else 64)
     recorded = samples_of(grid_recording)[: len(samples), : samples.shape[1]]
     assert np.abs(samples - recorded).max() <= 0.501 * step
-    assert {(b.rate, b.unit) for b in blocks} == {(2000 if device in DIALLERS else 2048, "uV")}
+    assert {(b.rate, b.unit) for b in blocks} == {(2000 if device in WIRELESS else 2048, "uV")}
     assert [block.first_index for block in blocks[1:]] == [
         block.first_index + len(block_samples(block)) for block in blocks[:-1]
     ]

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import strategies as st
 
 from emg_core.recording import ArrayRecording, Recording
-from emg_drivers.emulators import emulator_type
+from emg_drivers.emulators import ON_TCP_PORTS, emulator_type
 from emg_drivers.emulators.band import ADDRESS
 from emg_drivers.emulators.faults import Faults
 from emg_drivers.emulators.signal import recorded_signal
@@ -37,7 +37,7 @@ def emulated(device, signal=None, faults=None, **options):
     """Yields the emulator. Meanwhile Bluetooth, here and in children, means its private bus."""
     if device == "myo" and not shutil.which("dbus-daemon"):
         pytest.skip("needs dbus-daemon")
-    if device not in MYOS:
+    if device in ON_TCP_PORTS:
         options.setdefault("port", 0)
     faults = {"disconnect": 0.0} | (faults or {})  # only some tests have time for BlueZ's 2 s
     if isinstance(signal, Recording):

@@ -82,7 +82,7 @@ class DeviceSource(Source):
 
         `taken` is when the last was taken, if the device says so.
         """
-        first, when = self.clock.stamp(len(samples), now if taken is None else taken)
+        first, when = self.clock.stamp(len(samples), taken or now, stated=taken is not None)
         if self.drops_late and self.is_overdue(now):
             self.behind_since = self.behind_since or now
             self.status.dropped += len(samples)
@@ -111,7 +111,7 @@ class DeviceSource(Source):
             self._late_since = math.inf
             return False
         self._late_since = min(self._late_since, now)
-        return now - self._late_since > GRACE or late - self.clock.sudden_lateness() > limit
+        return now - self._late_since > GRACE or self.clock.creep() > limit
 
     def check_backlog(self, now: float) -> None:
         """Raises LinkError if dropping does not catch up. A new connection has empty queues."""

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 # Below what emg_core.deciding.freshness lets stamps drift.
 SLEW = 0.015
+STATED_SLEW = 0.1
 # The oscillators built into converters and microcontrollers are off by up to 0.5 %.
 TOLERANCE = 0.006
 CRYSTAL_TOLERANCE = 0.001
@@ -70,10 +71,13 @@ class SampleClock:
     def skip(self, count: int) -> None:
         self.index += count
 
-    def stamp(self, count: int, now: float) -> tuple[int, float]:
-        """Index and time of the first of `count` samples that have just arrived."""
+    def stamp(self, count: int, now: float, *, stated: bool = False) -> tuple[int, float]:
+        """Index and time of the first of `count` samples that have just arrived.
+
+        `stated`: `now` is the sender's own time for them, in which no queue can hide.
+        """
         if fresh := self._restarted or math.isnan(self._offset):
-            if self.index:
+            if not math.isnan(self._offset):
                 self.skip(max(1, round((now - self.time) * self.rate) - count))
             self._restarted = False
             self._floor.clear()
@@ -87,7 +91,8 @@ class SampleClock:
             # What outruns the tolerance is no oscillator, so it is hardly followed at all.
             behind, span = earliest - self._offset, count / self.rate
             slower = self._tolerance if behind < IN_STEP else CRYSTAL_TOLERANCE
-            self._offset += max(-SLEW * span, min(slower * span, behind))
+            faster, slower = (STATED_SLEW, STATED_SLEW) if stated else (SLEW, slower)
+            self._offset += max(-faster * span, min(slower * span, behind))
         self._received += count
         return first, self._offset + first / self.rate
 
@@ -95,9 +100,9 @@ class SampleClock:
         """How much older the newest sample is at `now` than the promptest were on arrival."""
         return now - self.index / self.rate - min(self._offset, self._floor[0].offset)
 
-    def sudden_lateness(self) -> float:
-        """The part of the lateness that came in steps."""
-        return sum(height for _, height in self._steps())
+    def creep(self) -> float:
+        """The part of the newest arrival's lateness that did not come in steps."""
+        return self.lateness(self._floor[-1].heard) - sum(height for _, height in self._steps())
 
     def shortfall(self) -> float:
         """Seconds of lateness that came in steps, and is not being caught up.

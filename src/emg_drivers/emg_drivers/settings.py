@@ -50,7 +50,7 @@ class TimingSettings:
 class MyoSettings:
     dongle: str = parameter("", "Serial port of the BLED112. Empty takes the first free one.")
     mains_filter: bool = parameter(True, "Let the band remove mains interference.")
-    vibrate: bool = parameter(True, "Vibrate on connection, on a change of mode and on a fault.")
+    vibrate: bool = parameter(True, "Vibrate on cues, modes, locks, boundaries and stops.")
     check_order: bool = parameter(
         True, "Count an EMG characteristic that misses its turn as lost samples."
     )
@@ -97,6 +97,55 @@ class OtSettings:
         low=0.0,
         high=1000.0,
     )
+    probes: tuple[str, ...] = parameter(
+        (),
+        "Probes of a SyncStation, in the order to publish: muovi1 to 4, muovi+1 and 2, due+1 to 8, "
+        "quattro+1 and 2.",
+    )
+
+
+@dataclass(frozen=True)
+class LslSettings:
+    markers: str = parameter("Markers", "Name or type of the stream that gives cues, or `none`.")
+    network: bool = parameter(
+        False, "Search the whole network, as lsl_api.cfg says, and not only this computer and host."
+    )
+
+
+@dataclass(frozen=True)
+class BoardSettings:
+    playback: str = parameter("", "A file of BrainFlow or MindRove to play, in place of the board.")
+    commands: tuple[str, ...] = parameter((), "Sent to the board before it starts.")
+    options: tuple[str, ...] = parameter(
+        (), "For the library, as NAME=VALUE: serial_number, other_info, timeout or ip_protocol."
+    )
+    imu: bool = parameter(True, "Work out and publish a MindRove's orientation.")
+    forearm_axis: str = parameter(
+        "x", "The axis of a MindRove's IMU that lies along the forearm.", choices=("x", "y", "z")
+    )
+
+
+@dataclass(frozen=True)
+class TrignoSettings:
+    sensors: tuple[int, ...] = parameter(
+        (), "Slots to publish, in this order. Empty is all that are on.", low=1, high=16
+    )
+    data_port: int = parameter(0, "TCP port of the EMG; 0 follows from `port`.", low=0, high=65535)
+
+
+@dataclass(frozen=True)
+class SerialSettings:
+    baud: int = parameter(115200, "Speed of the port, bits a second.", low=300, high=12_000_000)
+
+
+@dataclass(frozen=True)
+class TopicSettings:
+    channels: int = parameter(
+        0,
+        "Values in each sample. 0 takes the array's layout, or else a message as one sample.",
+        low=0,
+        high=1024,
+    )
 
 
 @dataclass(frozen=True)
@@ -106,7 +155,7 @@ class SourceSettings:
         "", "A network sensor's address; for one that dials in, the address to listen on."
     )
     port: int = parameter(0, "Its TCP port; 0 is the device's usual one.", low=0, high=65535)
-    address: str = parameter("", "A Myo's Bluetooth address, or its dongle's serial port.")
+    address: str = parameter("", "A sensor's Bluetooth address, or its serial port.")
     wait_for: tuple[str, ...] = parameter((), "Nodes that must be ready before streaming starts.")
     read_options: str = parameter("", "How to read a recording: the commands' options, as JSON.")
     layout: str = parameter("", "Electrode layout, such as ring:8. Empty is the source's own.")
@@ -121,3 +170,24 @@ class SourceSettings:
     myo: MyoSettings = field(default_factory=MyoSettings)
     ot: OtSettings = field(default_factory=OtSettings)
     timing: TimingSettings = field(default_factory=TimingSettings)
+    unit: str = parameter(
+        "",
+        "Unit of the samples, for a source that states none.",
+        choices=("", "V", "mV", "uV", "count"),
+    )
+    columns: tuple[int, ...] = parameter(
+        (),
+        "Channels to publish, from 1, of lsl, serial, topic or a board. Empty is its EMG, or all.",
+        low=1,
+        high=1024,
+    )
+    lsl: LslSettings = field(default_factory=LslSettings)
+    board: BoardSettings = field(default_factory=BoardSettings)
+    trigno: TrignoSettings = field(default_factory=TrignoSettings)
+    serial: SerialSettings = field(default_factory=SerialSettings)
+    topic: TopicSettings = field(default_factory=TopicSettings)
+
+    @property
+    def argument(self) -> str:
+        """What follows the colon in `source`."""
+        return self.source.partition(":")[2].strip()

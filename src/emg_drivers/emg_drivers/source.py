@@ -3,10 +3,10 @@
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 from emg_core.recording import ImuSample, Samples
 
@@ -25,6 +25,8 @@ class SourceInfo:
     layout: str = ""
     has_imu: bool = False
     simulated: bool = False
+    has_cues: bool = False
+    """A simulated source may give cues in any case."""
 
 
 class EmgBlock(NamedTuple):
@@ -72,6 +74,8 @@ class SourceStatus:
 class Source(ABC):
     """The constructor takes SourceSettings, opens no device, and raises UserError on bad ones."""
 
+    takes_columns: ClassVar[bool] = False
+
     def __init__(self, info: SourceInfo) -> None:
         self.info = info
         self.status = SourceStatus()
@@ -87,19 +91,23 @@ class Source(ABC):
         """
 
     def notify_wearer(self, event: str) -> None:  # noqa: B027
-        """Signal "mode" (it changed) or "fault", if the device can. Must not block."""
+        """Signal an event of `feedback.PULSES`, if the device can. Must not block."""
 
 
 class SourceThread(threading.Thread):
-    def __init__(self, source: Source, sink: Sink) -> None:
+    def __init__(
+        self, source: Source, sink: Sink, on_end: Callable[[], None] = lambda: None
+    ) -> None:
+        """`on_end` is called from the thread, unless the source ends with an error."""
         super().__init__(name="source", daemon=True)
-        self.source, self._sink = source, sink
+        self.source, self._sink, self._on_end = source, sink, on_end
         self.error: Exception | None = None
         self.ended_at: float | None = None
 
     def run(self) -> None:
         try:
             self.source.run(self._sink)
+            self._on_end()
         except Exception as error:
             self.error = error
         self.ended_at = time.monotonic()

@@ -10,12 +10,14 @@ from std_msgs.msg import Header, String
 
 from emg_core.errors import UserError
 from emg_core.recording import ImuSample
+from emg_drivers.feedback import ArmState, Feedback
 from emg_drivers.meter import StreamMeter
 from emg_drivers.settings import SourceSettings
 from emg_drivers.source import Cue, EmgBlock, SourceThread
 from emg_drivers.sources import create_source, source_name
+from emg_drivers.streams.topic import TopicSource
 from emg_drivers.synthetic.source import SyntheticSource
-from emg_ros import topics
+from emg_ros import topics, wearer
 from emg_ros.convert import flat_samples, to_stamp
 from emg_ros.main import run_node
 from emg_ros.node import ERROR, OK, WARN, Health, TeleopNode
@@ -30,18 +32,23 @@ class SourceNode(TeleopNode[SourceSettings]):
         super().__init__("source", SourceSettings, **options)
         self._source = create_source(self.settings)
         self._name = source_name(self.settings)
-        self._thread = SourceThread(self._source, self)
+        self._thread = SourceThread(self._source, self, self._announce_end)
         self._meter = StreamMeter()
         self._epoch = time.time() - time.monotonic()
-        self._state: msg.TeleopState | None = None
+        self._feedback = Feedback()
         self._emg = self.advertise(topics.EMG)
         self._imu = self.advertise(topics.IMU) if self._source.info.has_imu else None
-        self._cues = self.advertise(topics.CUE) if self._source.info.simulated else None
+        has_cues = self._source.info.simulated or self._source.info.has_cues
+        self._cues = self.advertise(topics.CUE) if has_cues else None
+        self._ended = self.advertise(wearer.SOURCE_ENDED)
         self.subscribe(topics.TELEOP_STATE, self._on_state)
+        self.subscribe(wearer.EVENT, self._on_event)
+        self.subscribe(topics.CUE, self._on_cue_message)
         if isinstance(self._source, SyntheticSource):
             self._wearer = self._source.wearer
-            self.subscribe(topics.CUE, self._on_cue_message)
             self.subscribe(topics.STEER, self._on_steer)
+        elif isinstance(self._source, TopicSource):
+            self._source.owner = self
         self._cleared_at: float | None = None
         self._starter = self.every(0.02, self._start_when_matched)
         self.when_ready(self.settings.wait_for, self._clear_to_start)
@@ -109,7 +116,14 @@ class SourceNode(TeleopNode[SourceSettings]):
         self._thread.stop()
 
     def _header(self, when: float) -> Header:
-        return Header(stamp=to_stamp(self._epoch + when), frame_id=self._name)
+        stamp = self.stamp(at=when) if self.uses_sim_time else to_stamp(self._epoch + when)
+        return Header(stamp=stamp, frame_id=self._name)
+
+    def _announce_end(self) -> None:
+        """From the source's thread, so that it is heard before the silence is."""
+        if self.exit_code is None:
+            what = "synthetic wearer's script" if self._name == "synthetic" else "replay"
+            self._ended.publish(String(data=f"the {what} has ended"))
 
     def _clear_to_start(self) -> None:
         self._cleared_at = time.monotonic()
@@ -138,17 +152,22 @@ class SourceNode(TeleopNode[SourceSettings]):
             self._epoch = time.time() - time.monotonic()
 
     def _on_state(self, state: msg.TeleopState) -> None:
-        before, self._state = self._state, state
-        if before is None:
-            return
-        if state.fault and not before.fault:
-            self._source.notify_wearer("fault")
-        elif before.mode and state.mode and state.mode != before.mode:
-            self._source.notify_wearer("mode")
+        arm = ArmState(state.mode, state.enabled, state.fault, state.code)
+        self._notify(self._feedback.on_state(arm, time.monotonic()))
+
+    def _on_event(self, message: String) -> None:
+        self._notify(self._feedback.on_event(message.data))
 
     def _on_cue_message(self, cue: msg.Cue) -> None:
-        if cue.header.frame_id != self._name:
+        if cue.header.frame_id == self._name:
+            return
+        self._notify(self._feedback.on_cue(cue.label, cue.level))
+        if isinstance(self._source, SyntheticSource):
             self._wearer.cue(cue.label, cue.level)
+
+    def _notify(self, event: str) -> None:
+        if event:
+            self._source.notify_wearer(event)
 
     def _on_steer(self, message: String) -> None:
         try:

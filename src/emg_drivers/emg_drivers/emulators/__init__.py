@@ -19,7 +19,15 @@ EMULATORS = {
     "muovi+": "amplifiers:MuoviPlusEmulator",
     "otbiolab": "programs:OtBioLabEmulator",
     "otbiolab-light": "programs:OtBioLabLightEmulator",
+    "syncstation": "amplifiers:SyncStationEmulator",
+    "trigno": "programs:TrignoEmulator",
+    "serial": "boards:ArduinoEmulator",
+    "brainflow": "boards:CytonEmulator",
+    "mindrove": "boards:MindRoveEmulator",
+    "lsl": "lsl:LslEmulator",
 }
+ON_SERIAL_PORTS = ("myo-dongle", "serial", "brainflow")
+ON_TCP_PORTS = tuple(n for n in EMULATORS if n not in (*ON_SERIAL_PORTS, "myo", "mindrove", "lsl"))
 
 
 def emulator_type(device: str) -> type["Emulator"]:

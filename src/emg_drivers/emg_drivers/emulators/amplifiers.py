@@ -1,16 +1,20 @@
-"""Emulators of the Quattrocento, the Sessantaquattro and the Muovi."""
+"""Emulators of the Quattrocento, the Sessantaquattro, the Muovi and the SyncStation."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
+
+import numpy as np
 
 from emg_drivers.emulators.network import Framing, NetworkEmulator
-from emg_drivers.emulators.signal import Converter
+from emg_drivers.emulators.signal import Converter, Player
+from emg_drivers.ot.frames import EMULATOR_MARK
 from emg_drivers.ot.quattrocento import crc8
 
 # By the number of positions in a frame, where MULTIPLE IN1 begins.
 QUATTROCENTO_GRIDS = {120: 32, 216: 64, 312: 96, 408: 128}
 QUATTROCENTO_FRAMING = Framing(extra=24, spare=-9, counter=-8, dtype="<i2")
 WIRELESS_MICROVOLTS = 0.28610229
+SLOT_INPUTS = [32] * 4 + [64] * 2 + [2] * 8 + [4] * 2
 
 
 def quattrocento_converter(rate: float, width: int) -> Converter:
@@ -108,3 +112,57 @@ class MuoviEmulator(FixedCommandEmulator):
 class MuoviPlusEmulator(MuoviEmulator):
     name = "muovi+"
     inputs = 64
+
+
+class SyncStationEmulator(NetworkEmulator):
+    """Whichever probes are asked for are there. The signal runs on from one to the next."""
+
+    name = "syncstation"
+    default_port = 54320
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.absent: set[int] = set()
+        """Slots whose probes have dropped out, and read zero."""
+        self._slots: list[int] = []
+        self._received = b""
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return super().parameters | {"ot.probes": ["muovi1", "muovi2"]}
+
+    def on_connection(self) -> None:
+        self._received = b""
+
+    def on_bytes(self, data: bytes) -> None:
+        self._received += data
+        while self._received and len(self._received) >= (end := 2 + (self._received[0] >> 1 & 31)):
+            command, self._received = self._received[:end], self._received[end:]
+            self.commands.append(command)
+            if not crc8(command):
+                self._obey(command)
+
+    def frames(self, player: Player, count: int, framing: Framing) -> np.ndarray:
+        numbers = self.faults.counter + player.played + np.arange(count)
+        counts, parts = player.take(count), []
+        x, y, z, w = player.imu().orientation
+        for slot in self._slots:
+            emg, counts = np.hsplit(counts, [SLOT_INPUTS[slot]])
+            gain = WIRELESS_MICROVOLTS / 0.249 if slot >= 6 else 1.0
+            accessories = np.tile([16384 * w, 16384 * x, 16384 * y, 16384 * z, 0], (count, 1))
+            probe = np.column_stack(
+                [np.clip(emg * gain, -32768, 32767), accessories, numbers + slot]
+            )
+            parts.append(np.rint(probe) * (slot not in self.absent))
+        station = np.zeros((count, framing.extra + self.faults.extra_channels))
+        station[:, 0] = EMULATOR_MARK
+        return np.hstack([*parts, station]).astype(np.int32)
+
+    def _obey(self, command: bytes) -> None:
+        self._slots = sorted(probe >> 4 for probe in command[1:-1] if probe & 0x0F == 0x09)
+        if command[0] & 1 and self._slots:
+            inputs = sum(SLOT_INPUTS[slot] for slot in self._slots)
+            converter = Converter(2000, inputs, 16, WIRELESS_MICROVOLTS)
+            self.start_streaming(converter, Framing(extra=6, spare=-6))
+        else:
+            self.stop_streaming()

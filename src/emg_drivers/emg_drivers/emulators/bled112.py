@@ -1,39 +1,30 @@
 """A BLED112 dongle on a pseudo-terminal, with a Myo in range."""
 
-import contextlib
-import os
 import struct
-import tempfile
-import tty
 from pathlib import Path
 from typing import Any
 
-from emg_core.errors import UserError
 from emg_drivers.emulators.band import BATTERY, COMMAND, NOTIFYING, EmulatedBand, bands_of
-from emg_drivers.emulators.emulator import Emulator
 from emg_drivers.emulators.faults import OF_MYO
+from emg_drivers.emulators.terminal import TerminalEmulator
 
 ADVERTISEMENT = bytes.fromhex("09084d796f0000000000 020106 1106 4248124a7f2c4847b9de04a9010006d5")
 ODD_ADVERTISEMENTS = (b"", b"\x1f\x09\xff\xfe", b"\x00\x00\x00", b"\x04\x09Myo", b"\x02\x06\x42")
 ADVERTISING_PERIOD = 0.1
 SUPERVISION_TIMEOUT = 0.64
-BUFFER_BYTES = 65536
 
 WRONG_STATE, NOT_CONNECTED, INVALID_HANDLE = 0x0181, 0x0186, 0x0401
 TIMED_OUT, BY_PEER, BY_HOST = 0x0208, 0x0213, 0x0216
 
 
-class DongleEmulator(Emulator):
+class DongleEmulator(TerminalEmulator):
+    name = "myo-dongle"
     offered_faults = OF_MYO
 
     def __init__(self, *arguments: Any, link: Path | None = None) -> None:
-        """`link` is where to put the symbolic link that stands for the serial port."""
-        super().__init__(*arguments)
+        super().__init__(*arguments, link=link)
         self.bands = bands_of(self)
-        self._folder = tempfile.TemporaryDirectory(prefix="emg-teleop-")
-        self.link = link or Path(self._folder.name, "myo-dongle")
-        self._terminal: tuple[int, int] | None = None
-        self._inbox, self._outbox = bytearray(), bytearray()
+        self._inbox = bytearray()
         self._scanning = False
         self._wanted: bytes | None = None
         self._advertise_at = self._band_heard = 0.0
@@ -46,45 +37,17 @@ class DongleEmulator(Emulator):
     def parameters(self) -> dict[str, Any]:
         return {"source": "myo-dongle", "address": str(self.link.absolute())}
 
-    def open(self) -> None:
-        self._terminal = master, slave = os.openpty()
-        tty.setraw(slave)
-        os.set_blocking(master, False)
-        try:
-            self.link.symlink_to(os.ttyname(slave))
-        except OSError as error:
-            raise UserError(f"{self.link}: {error.strerror}. Give another --link.") from error
-
-    def close(self) -> None:
-        self._power_off()
-        self._folder.cleanup()
-
-    def step(self, now: float) -> None:
-        if not self.plugged:
-            self._power_off()
-            return
-        if self._terminal is None:
-            self.open()
-        assert self._terminal
-        with contextlib.suppress(BlockingIOError):
-            self._inbox += os.read(self._terminal[0], 4096)
+    def work(self, received: bytes, now: float) -> None:
+        self._inbox += received
         while len(self._inbox) >= 4 and len(self._inbox) >= (end := 4 + self._inbox[1]):
             packet = bytes(self._inbox[:end])
             del self._inbox[:end]
             self._obey(packet[2], packet[3], packet[4:])
         self._run_radio(now)
-        with contextlib.suppress(BlockingIOError):
-            del self._outbox[: os.write(self._terminal[0], self._outbox)]
 
-    def _power_off(self) -> None:
-        if self._terminal:
-            if self.link.is_symlink() and os.readlink(self.link) == os.ttyname(self._terminal[1]):
-                self.link.unlink()
-            for descriptor in self._terminal:
-                os.close(descriptor)
-        self._terminal, self._scanning, self._wanted = None, False, None
-        self._inbox, self._outbox = bytearray(), bytearray()
-        self.clear_link()
+    def forget(self) -> None:
+        self._scanning, self._wanted = False, None
+        self._inbox.clear()
         for band in self.bands:
             band.disconnect()
 
@@ -144,7 +107,7 @@ class DongleEmulator(Emulator):
             self._band_heard = now
         if band := self._linked:
             for handle, value in band.notifications(now):
-                if len(self._outbox) < BUFFER_BYTES:
+                if self.has_room:
                     self._value(handle, 1, value)
             if now - self._band_heard > SUPERVISION_TIMEOUT:
                 self._drop(band, TIMED_OUT)
@@ -178,5 +141,4 @@ class DongleEmulator(Emulator):
         self._put(0x80, 4, 5, struct.pack("<BHBB", 0, handle, how, len(data)) + data)
 
     def _put(self, kind: int, group: int, number: int, payload: bytes) -> None:
-        packet = bytes([kind, len(payload), group, number]) + payload
-        self.transmit(lambda: self._outbox.extend(packet))
+        self.send(bytes([kind, len(payload), group, number]) + payload)

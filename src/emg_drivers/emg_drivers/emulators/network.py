@@ -1,4 +1,4 @@
-"""An OT device's end of a TCP connection, on loopback."""
+"""A device's end of a TCP connection, on loopback."""
 
 import contextlib
 import socket
@@ -96,12 +96,7 @@ class NetworkEmulator(Emulator):
         if self.dials:
             self.port = self.port or _free_port()
             return
-        try:
-            self._server = socket.create_server((LOOPBACK, self.port))
-        except OSError as error:
-            problem = f"cannot listen on port {self.port}: {error.strerror}"
-            raise UserError(f"{problem}. Give another --port.") from error
-        self._server.setblocking(False)
+        self._server = listen_on_loopback(self.port)
         self.port = self._server.getsockname()[1]
 
     def close(self) -> None:
@@ -163,16 +158,16 @@ class NetworkEmulator(Emulator):
             return
         if self.faults.loss:  # whole packets are lost, so whole packets are made
             count -= count % PACKET_FRAMES
-        frames = self._frames(player, count, framing)
+        frames = self.frames(player, count, framing)
         if self.faults.loss:
             kept = [self.random.random() >= self.faults.loss for _ in range(count // PACKET_FRAMES)]
             frames = frames[np.repeat(np.array(kept, bool), PACKET_FRAMES)]
         # The device's buffer overflows when nobody reads.
         room = BUFFER_TIME * converter.rate * frames.shape[1] * 2
         if not self.stalled and len(self._outbox) < room:
-            self.send(_encode(frames, framing.dtype))
+            self.send(encode_frames(frames, framing.dtype))
 
-    def _frames(self, player: Player, count: int, framing: Framing) -> np.ndarray:
+    def frames(self, player: Player, count: int, framing: Framing) -> np.ndarray:
         first = self.faults.counter + player.played
         others = np.zeros((count, self.faults.extra_channels + framing.extra), np.int32)
         frames = np.hstack([player.take(count), others])
@@ -185,12 +180,22 @@ class NetworkEmulator(Emulator):
         return frames
 
 
+def listen_on_loopback(port: int) -> socket.socket:
+    try:
+        server = socket.create_server((LOOPBACK, port))
+    except (OSError, OverflowError) as error:
+        why = getattr(error, "strerror", error)
+        raise UserError(f"cannot listen on port {port}: {why}. Give another --port.") from error
+    server.setblocking(False)
+    return server
+
+
 def _free_port() -> int:
     with socket.create_server((LOOPBACK, 0)) as server:
         return int(server.getsockname()[1])
 
 
-def _encode(frames: np.ndarray, dtype: str) -> bytes:
+def encode_frames(frames: np.ndarray, dtype: str) -> bytes:
     if dtype == "int24":
-        return frames.astype(">i4").view(np.uint8).reshape(-1, 4)[:, 1:].tobytes()
+        return frames.astype(">i4", order="C").view(np.uint8).reshape(-1, 4)[:, 1:].tobytes()
     return frames.astype(dtype).tobytes()

@@ -7,6 +7,7 @@ from collections.abc import Collection
 
 from emg_core.errors import UserError
 from emg_drivers.device import BACKLOG, LONGEST_SILENCE, DeviceSource, LinkError
+from emg_drivers.feedback import PULSES
 from emg_drivers.myo import protocol
 from emg_drivers.myo.protocol import Band
 from emg_drivers.settings import SourceSettings
@@ -14,7 +15,8 @@ from emg_drivers.source import Sink, SourceInfo
 
 SCAN_TIME = 2.0
 LISTEN_FOR_OTHERS = 1.0
-VIBRATIONS = {"connected": protocol.SHORT, "mode": protocol.SHORT, "fault": protocol.LONG}
+VIBRATIONS = PULSES
+"""The band numbers its three lengths in the same way."""
 TURNS = {characteristic.handle: turn for turn, characteristic in enumerate(protocol.EMG)}
 ROUND = len(TURNS) * protocol.SAMPLES_PER_PACKET
 IMU_SLACK = 0.04

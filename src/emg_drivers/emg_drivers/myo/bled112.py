@@ -1,7 +1,6 @@
 """The BLED112 dongle on its serial port. Every wait has a timeout."""
 
 import contextlib
-import errno
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
@@ -13,6 +12,7 @@ from emg_drivers.device import LinkError
 from emg_drivers.myo import bgapi
 from emg_drivers.myo.bgapi import Packet, Value
 from emg_drivers.myo.protocol import Band
+from emg_drivers.serial_port import open_serial
 
 POLL_PERIOD = 0.05
 REPLY_TIMEOUT = 1.0
@@ -27,20 +27,7 @@ def dongle_ports() -> list[str]:
 
 
 def open_port(path: str) -> serial.Serial:
-    try:
-        return serial.Serial(
-            path, 115200, timeout=POLL_PERIOD, write_timeout=REPLY_TIMEOUT, exclusive=True
-        )
-    except OSError as error:
-        if error.errno in (errno.EBUSY, errno.EAGAIN):
-            why = "is held by another program. Close that program"
-        elif error.errno == errno.EACCES:
-            why = "may not be opened by this user. Install the udev rules, as doctor explains"
-        elif error.errno == errno.ENOENT:
-            why = "is unplugged"
-        else:
-            why = f"cannot be used as a serial port: {error}"
-        raise LinkError(f"the Myo's dongle {path} {why}") from error
+    return open_serial(path, 115200, f"the Myo's dongle {path}")
 
 
 def open_any_port() -> serial.Serial:

@@ -13,9 +13,9 @@ from emg_core.errors import UserError
 from emg_core.recording import ImuSample
 from emg_drivers.device import LONGEST_SILENCE, DeviceSource, LinkError
 from emg_drivers.ot.frames import EMULATOR_MARK, Counts, FrameFormat, FrameParser
-from emg_drivers.ot.link import Link, Listener, dial
 from emg_drivers.settings import SourceSettings
 from emg_drivers.source import Sink, SourceInfo
+from emg_drivers.tcp import Link, Listener, dial
 
 T = TypeVar("T")
 
@@ -61,6 +61,9 @@ class Amplifier(DeviceSource):
     def start(self, link: Link) -> FrameFormat:
         """Make the device stream, so that the next byte read is the first of a frame."""
 
+    def check_frames(self, frames: Counts) -> None:
+        """Raises LinkError if more is wrong with these than the counter shows."""
+
     def run(self, sink: Sink) -> None:
         try:
             super().run(sink)
@@ -85,7 +88,8 @@ class Amplifier(DeviceSource):
             layout = replace(layout, counter=None)
         parser = FrameParser(layout, self.width_remedy)
         positions = np.array(self._published(layout))
-        scale = np.float32(self._scale or 1)
+        own = {} if self.settings.ot.microvolts_per_count else layout.other_microvolts
+        scale = np.array([own.get(at, self._scale or 1) for at in positions.tolist()], np.float32)
         heard = time.monotonic()
         while not self.stopping.is_set():
             data, now = link.receive(), time.monotonic()
@@ -96,6 +100,8 @@ class Amplifier(DeviceSource):
             heard = now
             for missing, frames in parser.feed(data):
                 self.status.details["address"] = self._listener.caller = link.peer
+                if layout.counter is not None:
+                    self.check_frames(frames)
                 self.clock.skip(missing)
                 self.emulated = layout.spare is not None and bool(
                     (frames[:, layout.spare] == EMULATOR_MARK).all()

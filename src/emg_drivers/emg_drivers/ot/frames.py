@@ -1,6 +1,7 @@
 """Cuts a byte stream into frames. A frame is one sample of every channel, with no sync word."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -37,6 +38,8 @@ class FrameFormat:
     """Position of w, which x, y and z follow."""
     spare: int | None = None
     """An auxiliary position that the driver has no use for."""
+    other_microvolts: Mapping[int, float] = field(default_factory=dict, hash=False)
+    """By position, for a device whose inputs differ."""
 
     @property
     def frame_bytes(self) -> int:
@@ -101,7 +104,10 @@ class FrameParser:
         return runs, used
 
     def _diagnosis(self) -> str:
-        expected = self._format.width
+        expected, counter = self._format.width, self._format.counter
+        values = self._format.values(self._pending[: PATIENCE * self._format.frame_bytes])
+        if len(set(values[counter::expected].tolist())) == 1 and self._counter is not None:
+            return f"the sample counter stands still. {self._remedy}"
         width = counting_width(self._format.values(self._pending[-65536 * 3 :]))
         if width == expected:
             return "the stream lost its frame alignment; starting it again"

@@ -2,9 +2,9 @@
 
 from emg_drivers.ot.amplifier import Amplifier, code_of
 from emg_drivers.ot.frames import FrameFormat
-from emg_drivers.ot.link import Link
 from emg_drivers.ot.sessantaquattro import MICROVOLTS
 from emg_drivers.settings import SourceSettings
+from emg_drivers.tcp import Link
 
 RATE = 2000.0
 START, STOP = b"\x09", b"\x08"

@@ -14,8 +14,8 @@ from emg_drivers.ot import quattrocento
 from emg_drivers.ot.amplifier import Amplifier, code_of
 from emg_drivers.ot.frames import FrameFormat, counting_width
 from emg_drivers.ot.inputs import emg_positions, input_positions
-from emg_drivers.ot.link import Link
 from emg_drivers.settings import SourceSettings
+from emg_drivers.tcp import Link
 
 GREETING = b"OTBioLab"
 PORT = 31000

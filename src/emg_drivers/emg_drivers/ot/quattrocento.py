@@ -7,8 +7,8 @@ from emg_core.errors import UserError
 from emg_drivers.ot.amplifier import Amplifier, code_of
 from emg_drivers.ot.frames import FrameFormat
 from emg_drivers.ot.inputs import chosen_inputs, emg_positions, input_positions
-from emg_drivers.ot.link import Link
 from emg_drivers.settings import OtSettings, SourceSettings
+from emg_drivers.tcp import Link
 
 RATES = (512.0, 2048.0, 5120.0, 10240.0)
 WIDTHS = (120, 216, 312, 408)

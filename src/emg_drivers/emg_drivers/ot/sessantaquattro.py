@@ -2,8 +2,8 @@
 
 from emg_drivers.ot.amplifier import Amplifier, code_of
 from emg_drivers.ot.frames import FrameFormat
-from emg_drivers.ot.link import Link
 from emg_drivers.settings import OtSettings, SourceSettings
+from emg_drivers.tcp import Link
 
 RATES = (500.0, 1000.0, 2000.0, 4000.0)
 INPUT_COUNTS = (8, 16, 32, 64)

@@ -69,13 +69,18 @@ def run(args: argparse.Namespace) -> int:
 def _source(args: argparse.Namespace) -> "Source":
     from emg_drivers.settings import SourceSettings
     from emg_drivers.sources import create_source
+    from emg_drivers.streams.topic import TopicSource
     from emg_ros.schema import ParameterError, build_settings
+    from emg_teleop.bringup.graph import checked_namespace
 
     given = graph_options(args).parameters.get("source", {})
     try:
-        return create_source(build_settings(SourceSettings, {"source": args.source, **given}))
+        source = create_source(build_settings(SourceSettings, {"source": args.source, **given}))
     except ParameterError as error:
         raise UserError(f"source: {error}") from error
+    if isinstance(source, TopicSource):
+        source.namespace = checked_namespace(args.namespace)
+    return source
 
 
 def _listen(

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emg_core.errors import UserError, unknown_name
-from emg_drivers.emulators import EMULATORS
+from emg_drivers.emulators import EMULATORS, ON_SERIAL_PORTS, ON_TCP_PORTS
 from emg_drivers.emulators.faults import Faults, parse_faults
 from emg_ros.schema import parameters_of
 from emg_teleop.commands.shared.graph_options import SHORTCUTS, duration
@@ -22,12 +22,15 @@ if TYPE_CHECKING:
     from emg_drivers.emulators.emulator import Emulator
 
 DEVICES = [*EMULATORS, *ARM_EMULATORS]
-AMPLIFIERS = [device for device in EMULATORS if not device.startswith("myo")]
+AMPLIFIERS = [*ON_TCP_PORTS]
+# Every other device has its own, or is told them by the driver.
+TAKE_ANY_CHANNELS = ("otbiolab", "trigno", "serial", "lsl")
+TAKE_ANY_RATE = ("otbiolab", "otbiolab-light", "serial", "lsl")
 # Options that only some devices take.
 TAKEN_BY = {
     "port": [*AMPLIFIERS, *ARM_EMULATORS],
-    "link": ["myo-dongle"],
-    "stream_channels": ["otbiolab-light"],
+    "link": [*ON_SERIAL_PORTS],
+    "stream_channels": ["otbiolab-light", *TAKE_ANY_CHANNELS],
     "recording": [*EMULATORS],
     "script": [*EMULATORS],
 }
@@ -44,8 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("device", help=", ".join(DEVICES))
     add("--port", type=port_number, metavar="N", help="TCP port on loopback; 0 takes a free one")
-    add("--link", type=Path, metavar="PATH", help="myo-dongle: where its serial port appears")
-    add("--stream-channels", type=int, metavar="N", help="otbiolab-light: positions in a frame")
+    add("--link", type=Path, metavar="PATH", help="where a serial port appears")
+    add("--stream-channels", type=int, metavar="N", help="how many, for a program or an Arduino")
     played = parser.add_mutually_exclusive_group().add_argument
     played("--recording", type=Path, help="play this, over and over (default: a synthetic wearer)")
     played("--script", help="name or YAML file of what the synthetic wearer does")
@@ -94,13 +97,11 @@ def _sensor(args: argparse.Namespace) -> "Emulator":
         played, rate = recorded_signal(recording), recording.rate
         if not args.json:
             print(f"Playing {recording.name}: {recording.channels} channels, made at {rate:g} Hz.")
-        if args.device == "otbiolab":
-            options["channels"] = recording.channels
+        if args.device in TAKE_ANY_CHANNELS:
+            options["channels"] = args.stream_channels or recording.channels
     else:
         played = synthetic_signal(load_script(args.script) if args.script else ())
-    if rate and args.device.startswith(
-        "otbiolab"
-    ):  # every other device is told its rate by the driver
+    if rate and args.device in TAKE_ANY_RATE:
         options["rate"] = rate
     return kind(played, faults, **{key: each for key, each in options.items() if each is not None})
 
@@ -109,6 +110,7 @@ def _source_options(parameters: Mapping[str, Any]) -> list[str]:
     options = []
     for name, value in parameters.items():
         text = f"{value:g}" if isinstance(value, float) else str(value)
+        text = ",".join(value) if isinstance(value, list) else text
         is_option = name == "source" or name in SHORTCUTS
         options += [f"--{name}", text] if is_option else ["--set", f"source.{name}={text}"]
     return options
