@@ -61,6 +61,7 @@ MODULES = {
     "emg_core.text_file": "emg_core.files.text_file",
     "emg_core.yaml_file": "emg_core.files.yaml_file",
     "emg_core.yaml_text": "emg_core.files.yaml_text",
+    "emg_drivers.ot.link": "emg_drivers.tcp",
     "emg_recognition.calibration.onset": "emg_core.learning.onset",
     "emg_teleop.buttons": "emg_teleop.terminal.buttons",
     "emg_teleop.calibration_client": "emg_teleop.terminal.calibration_client",
