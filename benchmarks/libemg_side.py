@@ -65,12 +65,28 @@ def _stream(arrays: Any, name: str, window: int, step: int) -> Any:
     return get_windows(arrays[name].astype(float), window, step)
 
 
+def _l_scale(windows: Any) -> Any:
+    """LibEMG's LS for all windows at once. Its own loops over them, and would take an hour."""
+    count = windows.shape[2]
+    scales = np.sort(windows, axis=2) @ (2 * np.arange(count) / (count - 1) - 1) / count
+    assert np.allclose(scales[:5], EXTRACTOR.getLSfeat(windows[:5]))
+    return scales
+
+
+def _stream_features(windows: Any, group: str) -> Any:
+    names = EXTRACTOR.get_feature_groups()[group]
+    others = EXTRACTOR.extract_features(
+        [each for each in names if each != "LS"], windows, array=True
+    )
+    return np.hstack([_l_scale(windows), others]) if "LS" in names else others
+
+
 def _stroke_classifier(arrays: Any, group: str, window: int, step: int) -> Any:
     """From the windows whose samples all have one class. Those of class -1 are not used."""
     windows = _stream(arrays, "training", window, step)
     marks = get_windows(arrays["classes"][:, None], window, step)[:, 0]
     pure = (marks.min(axis=1) == marks.max(axis=1)) & (marks[:, 0] >= 0)
-    classifier = fitted(features(windows[pure], group), marks[pure, 0])
+    classifier = fitted(_stream_features(windows[pure], group), marks[pure, 0])
     classifier.add_velocity(windows[pure], marks[pure, 0])
     return classifier
 
@@ -78,11 +94,12 @@ def _stroke_classifier(arrays: Any, group: str, window: int, step: int) -> Any:
 def stroke_answers(arrays: Any, group: str, window: int, step: int) -> dict[str, Any]:
     """What rejection, voting and speed start from, so that many settings can be tried quickly."""
     classifier = _stroke_classifier(arrays, group, window, step)
-    answers, confidences = classifier.run(take_features(arrays["use"], group, window, step))
+    windows = _stream(arrays, "use", window, step)
+    answers, confidences = classifier.run(_stream_features(windows, group))
     return {
         "answers": answers.tolist(),
         "confidences": confidences.tolist(),
-        "efforts": np.abs(_stream(arrays, "use", window, step)).mean(axis=2).sum(axis=1).tolist(),
+        "efforts": np.abs(windows).mean(axis=2).sum(axis=1).tolist(),
         "lows": [float(each) for each in classifier.th_min_dic.values()],
         "highs": [float(each) for each in classifier.th_max_dic.values()],
     }
@@ -96,8 +113,9 @@ def stroke_decisions(
     classifier.add_rejection(rejection)
     classifier.add_majority_vote(votes)
     classifier.velocity_mapping_handle = lambda share: gain * share
-    acted, _ = classifier.run(take_features(arrays["use"], group, window, step))
-    pairs = zip(_stream(arrays, "use", window, step), acted.tolist(), strict=True)
+    windows = _stream(arrays, "use", window, step)
+    acted, _ = classifier.run(features(windows, group))
+    pairs = zip(windows, acted.tolist(), strict=True)
     speeds = [
         float(classifier._get_velocity({"emg": each[None]}, answer)) if answer > 0 else 0.0
         for each, answer in pairs

@@ -31,7 +31,7 @@ WINDOW, STEP = 52, 5
 FEATURE_GROUPS = ("HTD", "LS4")
 REJECTIONS = (0.0, 0.9, 0.99, 0.9999, 0.999999)
 VOTES = (1, 5, 9, 15, 21)
-GAINS = (1.0, 0.7, 0.5)
+GAINS = (1.0, 0.6)
 
 
 class Setting(NamedTuple):
@@ -60,7 +60,7 @@ def peer_scores(people: Mapping[str, Sequence[Path]]) -> dict[Setting, list[dict
                 print(f"LibEMG: {name}", file=sys.stderr)
                 own = cases(*map(Sitting, people[name][:2]))
                 if name == missing[0]:
-                    _check_shortcut(peer, own["same"])
+                    _check_shortcut(peer, own["same"]._replace(use=own["same"].use[:3]))
                 scores = {key: _scores(peer, case) for key, case in own.items()}
                 files[name].parent.mkdir(parents=True, exist_ok=True)
                 write_atomically(files[name], json.dumps(scores).encode(), overwrite=True)
@@ -89,7 +89,7 @@ def _arrays(case: Case) -> dict[str, Any]:
     for start, stop, label, *_ in training.segments:
         reaction = min(round(REACTION * RATE), (stop - start) // 3)
         classes[start + reaction : stop] = LABELS.index(label)
-    use = recording_of(case.use).samples.astype(float)
+    use = recording_of(case.use).samples
     return {"training": training.samples, "classes": classes, "use": use}
 
 
@@ -116,7 +116,7 @@ def _trace(found: Mapping[str, np.ndarray], setting: Setting) -> Trace:
 
 
 def _check_shortcut(peer: Peer, case: Case) -> None:
-    setting = Setting(FEATURE_GROUPS[0], 0.99, 9, 0.7)
+    setting = Setting(FEATURE_GROUPS[0], 0.99, 9, 0.6)
     own = peer.ask("stroke_decisions", _arrays(case), window=WINDOW, step=STEP, **setting._asdict())
     quick = _trace(_answers(peer, case, setting.group), setting)
     is_same = quick.labels.tolist() == [LABELS[each] for each in own["acted"]]

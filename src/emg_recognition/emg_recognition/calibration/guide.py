@@ -12,10 +12,7 @@ from emg_core.recording import REST, Samples, Segment
 from emg_recognition.calibration import prompts
 from emg_recognition.calibration import protocol as protocols
 from emg_recognition.calibration.finding import Finder
-from emg_recognition.calibration.meter import (
-    Meter,
-    Stretch,
-)
+from emg_recognition.calibration.meter import Meter, Stretch
 from emg_recognition.calibration.prompts import GO, READY, RELEASE, Live, sentence
 from emg_recognition.calibration.protocol import MAXIMUM, POSTURE_SECONDS, Step
 
