@@ -106,6 +106,8 @@ MODULES = {
 SPLIT = {
     "emg_core.profile": ("emg_core.profile.contents",),
     "emg_core.recordings.makers.myo_files": ("emg_core.recordings.tables.myo_capture",),
+    "emg_core.recordings.makers.arrays": ("emg_core.recordings.makers.variables",),
+    "emg_core.recordings.tables.table_columns": ("emg_core.recordings.tables.column_values",),
     "emg_teleop.terminal": ("emg_teleop.terminal.screen",),
     "jaco_controller.safety.gate": (
         "jaco_controller.safety.admission",
