@@ -11,6 +11,7 @@ from emg_core.errors import UserError
 from emg_core.evaluation import evaluate
 from emg_core.files.profile_folder import ProfileFolder
 from emg_core.profile import load_profile, save_profile
+from emg_core.recordings import open_recording
 from emg_core.soundness import UnsoundError
 from emg_core.training import train
 from emg_drivers.settings import USUAL_LABELS
@@ -50,6 +51,15 @@ def test_six_gestures_are_refitted_to_a_turned_band_in_twenty_seconds(sit, folde
     )
     assert before.accuracy < 0.8 < 0.95 < after.accuracy
     assert "learned from" in refit.session.report.summary[-1]
+
+
+@pytest.mark.parametrize("reaction_time", [0.2, 0.7])
+def test_a_pause_counts_as_rest_only_from_the_release(sit, folder, reaction_time):
+    stored(folder, profile())
+    outcome = sit(protocol="refit", reaction_time=reaction_time).finish()
+    _, gesture, pause, *_ = open_recording(outcome.recording).segments
+    assert (pause.start - gesture.stop) / 200 == pytest.approx(reaction_time, abs=0.11)
+    assert outcome.scores[0] > 0.95
 
 
 def test_a_refit_on_pure_rest_replaces_nothing(sit, folder):

@@ -11,7 +11,8 @@ from emg_core.learning.takes import Progress, no_progress
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording, Segment
 from emg_core.recordings.views import view_of
-from emg_core.soundness import UnsoundError, check_sound
+from emg_core.scores import Scores
+from emg_core.soundness import UnsoundError, check_sound, unsoundness
 from emg_core.stroke_scores import StrokeScores
 from emg_core.training import TrainOptions, train
 from emg_recognition.calibration.plan import Plan
@@ -24,6 +25,7 @@ MAX_SCORED_ROUNDS = 3
 
 class Fit(NamedTuple):
     profile: Profile
+    scores: Scores
     strokes: StrokeScores
     is_held_out: bool
     """Whether the strokes were scored by a profile that had not learned them."""
@@ -50,18 +52,26 @@ def fit_and_score(
     training = _only(recording, lambda each: each.repetition < runs)
     if all(each.label == REST for each in training.segments):
         raise UnsoundError("no gesture showed in the signal. Check the sensor's place and contact.")
-    profile = learn(training, progress)
+    profile = _sound(learn(training, progress))
     known = _only(recording, lambda each: each.label in profile.labels)
     validation = _only(known, lambda each: each.repetition >= runs)
     if validation.segments:
         check_sound(profile, [validation])
-    elif strokes := _across_rounds(profile, known, learn, scoring):
-        return Fit(profile, strokes, True)
-    result = evaluate(profile, [validation if validation.segments else known], scoring, False)
-    if validation.segments or plan.base:
-        split = ON_VALIDATION if validation.segments else NOT_HELD_OUT
-        profile = replace(profile, scores=replace(result.scores, split=split))
-    return Fit(profile, result.strokes, bool(validation.segments))
+        result = evaluate(profile, [validation], scoring, follow=False)
+        scores = replace(result.scores, split=ON_VALIDATION)
+        return Fit(_sound(replace(profile, scores=scores)), scores, result.strokes, True)
+    if strokes := _across_rounds(profile, known, learn, scoring):
+        return Fit(profile, profile.scores, strokes, True)
+    result = evaluate(profile, [known], scoring, follow=False)
+    scores = replace(result.scores, split=NOT_HELD_OUT) if plan.base else profile.scores
+    return Fit(profile, scores, result.strokes, False)
+
+
+def _sound(profile: Profile) -> Profile:
+    """By the test that it will meet whenever it is loaded."""
+    if why := unsoundness(profile):
+        raise UnsoundError(f"the profile is not sound: {why}.")
+    return profile
 
 
 def _across_rounds(

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from emg_core.arrays import TINY, Floats
-from emg_core.learning.onset import find_onset, frame_length
+from emg_core.learning.onset import frame_length
 from emg_core.recording import REST, Samples, Segment
 from emg_recognition.calibration import prompts
 from emg_recognition.calibration import protocol as protocols
@@ -257,14 +257,24 @@ class Guide:
                 self._check(quality.note)
         elif self._stage == HOLD:
             self._end_hold(samples, indexes)
-        elif self._waiting:
-            self._relaxed_from = int(indexes[0])
-            self._hold()
         else:
-            if self._protocol.limit and any(self._takes.values()):
-                pause = int(indexes[0]), int(indexes[-1]) + 1
-                self._keeper.keep([Segment(*pause, REST, self._step.repetition)])
-            self._has_ended = True
+            self._end_pause(samples, indexes)
+
+    def _end_pause(self, samples: Samples, indexes: np.ndarray) -> None:
+        if self._protocol.limit:
+            release = self._meter.release(self._before, Stretch.of(samples, self._rate))
+            self._relaxed_from = int(
+                indexes[min(release * frame_length(self._rate), len(indexes) - 1)]
+            )
+        if self._waiting:
+            self._hold()
+            return
+        if self._protocol.limit and any(self._takes.values()):
+            self._keeper.keep([self._rest_until(int(indexes[-1]) + 1)])
+        self._has_ended = True
+
+    def _rest_until(self, stop: int) -> Segment:
+        return Segment(self._relaxed_from, stop, REST, self._step.repetition)
 
     def _end_hold(self, samples: Samples, indexes: np.ndarray) -> None:
         step, meter = self._step, self._meter
@@ -273,7 +283,7 @@ class Guide:
             return
         whole = Stretch.of(samples, self._rate)
         latest = int(LATEST_ONSET * len(meter.frames(whole)))
-        onset = 0 if step.movement else self._onset(whole)
+        onset = 0 if step.movement else meter.onset(self._before, whole, step.gesture != REST)
         held = whole.since(min(onset, latest))
         if not self._parts and self._turned_down(held, is_late=onset > latest):
             return
@@ -296,13 +306,6 @@ class Guide:
             self._prepare(note, is_sudden=True)
         return bool(note)
 
-    def _onset(self, hold: Stretch) -> int:
-        # A wearer who is still letting go of the last gesture passes through rest on the way.
-        earlier = [self._meter.pattern(self._before)] if self._before else []
-        if self._step.gesture != REST:
-            earlier.append(self._meter.resting)
-        return find_onset(earlier, self._meter.frames(hold))
-
     def _keep(self, part: Segment) -> None:
         step = self._step
         self._parts.append(part)
@@ -311,7 +314,7 @@ class Guide:
             return
         take = self._parts
         if self._protocol.limit:
-            take = [Segment(self._relaxed_from, take[0].start, REST, step.repetition), *take]
+            take = [self._rest_until(take[0].start), *take]
         self._takes[step] = take
         self._keeper.keep(take)
         self._prepare()

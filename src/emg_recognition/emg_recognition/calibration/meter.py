@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from emg_core.arrays import TINY, Floats
-from emg_core.learning.onset import envelope, frame_length
+from emg_core.learning.onset import envelope, find_onset, frame_length
 from emg_core.profile import Profile
 from emg_core.recording import ENVELOPE, RAW, Samples
 from emg_core.signal.envelope import notice_kind
@@ -114,6 +114,19 @@ class Meter:
 
     def shows_effort(self, stretch: Stretch) -> bool:
         return bool((self.pattern(stretch) > ACTIVE_FACTOR * self.resting + TINY).any())
+
+    def onset(self, before: Stretch | None, hold: Stretch, is_gesture: bool) -> int:
+        """The frame in which the wearer began what the hold ends with."""
+        earlier = [self.pattern(before)] if before else []
+        if is_gesture:  # one who is still letting go of the last passes through rest on the way
+            earlier.append(self.resting)
+        return find_onset(earlier, self.frames(hold))
+
+    def release(self, before: Stretch | None, pause: Stretch) -> int:
+        """The frame in which the wearer had let go, or the one after the pause."""
+        frames = self.frames(pause)
+        then_rest = np.concatenate([frames, np.broadcast_to(self.resting, frames.shape)])
+        return find_onset([self.pattern(before)] if before else [], then_rest)
 
     def widen_scale(self, stretch: Stretch, is_maximum: bool) -> None:
         self._strongest.append((stretch, 1.0 if is_maximum else HEADROOM))

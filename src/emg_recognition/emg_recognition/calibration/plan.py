@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emg_core.errors import UserError, unknown_name
-from emg_core.files.profile_folder import ProfileFolder, wearer_name
-from emg_core.profile import Profile, load_profile
+from emg_core.files.profile_folder import ProfileFolder, load_sound_profile, wearer_name
+from emg_core.profile import Profile
 from emg_core.recording import REST, Recording, Segment
 from emg_core.recordings import open_recording
 from emg_core.recordings.labels import clean_label
@@ -46,7 +46,7 @@ def make_plan(request: Request, folder: ProfileFolder) -> Plan:
         if request.gestures:
             raise UserError("a refit takes the gestures of its profile. Give no others.")
         base_path = request.base_profile or _newest_profile(folder, wearer)
-        base = load_profile(base_path)
+        base = load_sound_profile(base_path)
         protocol = protocol.with_gestures(base.labels)
     elif request.base_profile:
         raise UserError(

@@ -7,6 +7,7 @@ from typing import Any
 
 from emg_core.report.advice import advice_for, gestures_to_redo
 from emg_recognition.calibration.fitting import Fit
+from emg_recognition.calibration.protocol import Protocol
 
 NOTHING_CHANGED = "No profile was saved, so the one before, if any, stays in use."
 OWN_TAKES = "These are the takes that the profile learned from, so expect a little less in use."
@@ -48,23 +49,29 @@ class Report:
     advice: list[str] = field(default_factory=list)
 
 
-def report_on(fit: Fit, left_out: Mapping[str, str], not_ignored: Mapping[str, str]) -> Report:
+def report_on(
+    fit: Fit, protocol: Protocol, left_out: Mapping[str, str], not_ignored: Mapping[str, str]
+) -> Report:
+    """The last two are what was found while recording."""
     profile, strokes = fit.profile, fit.strokes
-    left_out = {**left_out, **profile.left_out}
+    found = {**profile.left_out, **left_out}
+    left_out = {name: why for name, why in found.items() if name in protocol.gestures}
     return Report(
         sound=True,
+        protocol=protocol.name,
+        refit=protocol.refit,
         summary=strokes.sentences() + ([] if fit.is_held_out else [OWN_TAKES]),
         strokes=strokes.as_json(),
         held_out=fit.is_held_out,
         gestures=list(profile.labels[1:]),
         left_out=left_out,
-        redo=gestures_to_redo(profile.scores, strokes, left_out),
-        advice=advice_for(profile, strokes, left_out, not_ignored),
+        redo=gestures_to_redo(fit.scores, strokes, left_out),
+        advice=advice_for(profile, strokes, left_out, not_ignored, fit.scores),
     )
 
 
 def success(fit: Fit, report: Report, path: Path, recording: Path) -> Outcome:
-    scores = fit.profile.scores
+    scores = fit.scores
     pairs = scores.confused_pairs
     return Outcome(
         success=True,

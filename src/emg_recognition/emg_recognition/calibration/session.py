@@ -207,8 +207,7 @@ class Session:
         self._guide, self._trained = None, 0.0
         log.close()
         left_out, not_ignored = (finder.left_out, finder.not_ignored) if finder else ({}, {})
-        about: dict[str, Any] = {"protocol": plan.protocol.name, "refit": plan.protocol.refit}
-        self.report = Report(left_out=left_out, **about)
+        self.report = Report(False, plan.protocol.name, plan.protocol.refit, left_out=left_out)
 
         def fit() -> Fit:
             recording = replace(view_of(open_recording(bag)), kind=self._kind)
@@ -219,7 +218,7 @@ class Session:
 
         def save(fitted: Fit) -> None:
             base = digest(plan.base_path) if plan.base else ""
-            report = replace(report_on(fitted, left_out, not_ignored), base=base, **about)
+            report = replace(report_on(fitted, plan.protocol, left_out, not_ignored), base=base)
             save_report(destination, asdict(report))
             save_profile(fitted.profile, destination)
             self.report, self.outcome = report, success(fitted, report, destination, bag)
