@@ -1,4 +1,5 @@
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from emg_core.errors import UserError
 from emg_core.recording import Segment
 from emg_core.recordings import ReadOptions, open_recording
 from emg_core.recordings.makers import arrays, hdf5, wfdb
+from emg_core.recordings.tables import spreadsheet
 from support.bags import indexes_of, noise, samples_of
 from support.formats import LIBRARIES, SAVERS, xdf_file
 
@@ -66,6 +68,19 @@ def test_a_missing_library_is_named(tmp_path, monkeypatch, name):
     (tmp_path / name).write_text("x")
     with pytest.raises(UserError, match=f"{LIBRARIES[name]}.*pip install"):
         open_recording(tmp_path / name)
+
+
+def test_what_would_have_to_fit_in_memory_has_a_limit(tmp_path, monkeypatch):
+    header, book = saved(tmp_path, "a.hea"), saved(tmp_path, "a.xlsx")
+    header.write_text(header.read_text().replace(" 500 1000", " 500"))
+    np.testing.assert_array_equal(samples_of(open_recording(header)), EMG)
+    with zipfile.ZipFile(book, "a") as archive:
+        archive.writestr("xl/sharedStrings2.xml", "x" * 200)
+    monkeypatch.setattr(wfdb, "LARGEST_WHOLE", 100)
+    monkeypatch.setattr(spreadsheet, "LARGEST_TEXT", 100)
+    for path, remedy in ((header, "must state its length"), (book, "Save the sheet as CSV")):
+        with pytest.raises(UserError, match=remedy):
+            open_recording(path)
 
 
 def test_xdf_keeps_a_pause_as_a_gap_with_markers_on_another_clock(tmp_path):

@@ -317,3 +317,9 @@ def test_labels_that_differ_stay_apart(read, written, renames, expected):
 def test_rest_may_name_a_movement_to_ignore(read):
     text = table(["emg1,label,level"], A, ["rest"] * ROWS, ["Pronation"] * ROWS)
     assert read(text, rate=200).segments[0].level == "pronation"
+
+
+@pytest.mark.parametrize(("label", "repetition"), [("stimulus", 1), ("restimulus", 2)])
+def test_ninapros_labels_have_their_own_repetitions(read, label, repetition):
+    text = table([f"emg1,{label},repetition,rerepetition"], A, *[0 * N + n for n in (5, 1, 2)])
+    assert read(text, rate=200).segments[0].repetition == repetition

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emg_core.errors import UserError
+from emg_core.moved import names_that_left
 from emg_core.recording import Recording
 from emg_core.recordings.makers.variables import Contents, Stored, find_contents
 from emg_core.recordings.options import ReadOptions
@@ -34,6 +35,7 @@ _UNREADABLE = (
 )
 
 Array = NDArray[Any]
+__getattr__ = names_that_left(__name__)
 
 
 def read_npy(path: Path, options: ReadOptions) -> Recording:
@@ -103,7 +105,7 @@ def from_variables(path: Path, variables: Mapping[str, Any], options: ReadOption
     return read_by_rate(path, paces(table, columns), read)
 
 
-def _rows(stored: Stored, start: int, stop: int) -> Array:
+def rows_of(stored: Stored, start: int, stop: int) -> Array:
     """As rows by columns. Time runs along the longest axis."""
     # Mapping the file afresh lets go of the pages that have been read.
     if isinstance(stored, np.memmap) and stored.filename:
@@ -120,8 +122,8 @@ def _slab(contents: Contents, start: int, rows: int) -> tuple[Array, list[Array]
     """Some rows of the matrix, and of every column."""
     stop = min(start + rows, contents.length)
     matrix = contents.matrix
-    part = np.empty((stop - start, 0)) if matrix is None else _rows(matrix, start, stop)
-    return part, [*part.T, *(_rows(vector, start, stop)[:, 0] for vector in contents.vectors)]
+    part = np.empty((stop - start, 0)) if matrix is None else rows_of(matrix, start, stop)
+    return part, [*part.T, *(rows_of(vector, start, stop)[:, 0] for vector in contents.vectors)]
 
 
 def _chunks(path: Path, contents: Contents, columns: Columns) -> Iterator[Chunk]:

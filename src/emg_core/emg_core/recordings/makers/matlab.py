@@ -3,6 +3,7 @@
 import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +12,15 @@ from scipy.io import loadmat
 from scipy.io.matlab import MatReadError
 
 from emg_core.errors import UserError
-from emg_core.recording import REST, ArrayRecording, Block, Recording, Segment
+from emg_core.recording import REST, Block, Recording, Segment
 from emg_core.recordings.electrodes import Electrode, pick_electrodes
-from emg_core.recordings.makers.arrays import from_variables
+from emg_core.recordings.makers.arrays import from_variables, rows_of
 from emg_core.recordings.makers.hdf5 import load_hdf5
 from emg_core.recordings.options import ReadOptions
 from emg_core.recordings.side_by_side import side_by_side
 from emg_core.recordings.signals import Signal, pick_emg
 from emg_core.recordings.units import VOLTS_PER_UNIT, signal_unit
-from emg_core.recordings.views import LazyRecording, as_blocks
+from emg_core.recordings.views import LazyRecording, as_blocks, join
 
 SLAB_ROWS = 1 << 14
 FLEXEMG_RATE = 1000.0
@@ -99,19 +100,35 @@ def _labchart_export(path: Path, variables: Mapping[str, Any], options: ReadOpti
             np.reshape(variables.get(name, [1] * len(titles)), (len(titles), -1))
             for name in ("datastart", "dataend", "samplerate", "unittextmap")
         )
-        data = np.ravel(variables["data"][...])
+        if stops.max() > variables["data"].size:
+            raise ValueError("a block ends after the data")
         filled = [n for n in range(len(titles)) if (starts[n] > 0).all()]
         signals = [Signal(titles[n], units[int(unit_numbers[n, 0]) - 1]) for n in filled]
     except (ValueError, IndexError, TypeError) as error:
         raise UserError(f"{path}: not laid out as expected of LabChart ({error}).") from error
     picked = pick_emg(path, signals, options.signal)
+
+    def blocks(start: int, stop: int, scale: float) -> Iterator[Block]:
+        for first in range(start, stop, SLAB_ROWS):
+            rows = rows_of(variables["data"], first, min(first + SLAB_ROWS, stop))
+            yield from as_blocks(rows * scale, first - start)
+
     parts = []
     for n, scale in zip((filled[n] for n in picked.positions), picked.scales, strict=True):
         if np.ptp(rates[n]) or np.ptp(unit_numbers[n]):
             raise UserError(f"{path}: its blocks differ in rate or unit. Export them one by one.")
-        spans = zip(starts[n].astype(int) - 1, stops[n].astype(int), strict=True)
-        samples = np.concatenate([data[start:stop] for start, stop in spans])[:, None] * scale
-        parts.append(ArrayRecording(samples, float(rates[n, 0]), name=str(path), unit=picked.unit))
+        pieces = [
+            LazyRecording(
+                name=str(path),
+                rate=float(rates[n, 0]),
+                channels=1,
+                length=int(stop - start),
+                unit=picked.unit,
+                read_blocks=partial(blocks, int(start), int(stop), scale),
+            )
+            for start, stop in zip(starts[n] - 1, stops[n], strict=True)
+        ]
+        parts.append(join(pieces, str(path)))
     options.stated_rate(path, max(part.rate for part in parts))
     return side_by_side(parts, path)
 

@@ -18,14 +18,17 @@ from emg_core.recordings.signals import Signal, pick_emg
 from emg_core.recordings.views import LazyRecording, as_blocks
 
 SLAB_VALUES = 1 << 20
+LARGEST_WHOLE = 1 << 24
+"""Bytes. Without a length in the header, wfdb reads only whole records."""
 
 
 def read_wfdb(path: Path, options: ReadOptions) -> Recording:
     """`path` is the header. The samples are in the files that it names."""
     wfdb, record = require("wfdb", "wfdb"), str(path.absolute().with_suffix(""))
     with _explained(path):
-        # Without a length in the header, wfdb reads only whole records.
-        stated = wfdb.rdheader(record).sig_len
+        header = wfdb.rdheader(record)
+        if not (stated := header.sig_len):
+            _check_size(path, header.file_name)
         first = wfdb.rdrecord(record, sampto=1 if stated else None, smooth_frames=False)
         frames = stated or first.sig_len
         names, units, per_frame = first.sig_name, first.units, first.samps_per_frame
@@ -62,6 +65,14 @@ def read_wfdb(path: Path, options: ReadOptions) -> Recording:
     return read_by_rate(path, {n: float(first.fs * per_frame[n]) for n in scales}, read)
 
 
+def _check_size(path: Path, names: list[str]) -> None:
+    if sum(path.with_name(name).stat().st_size for name in set(names)) > LARGEST_WHOLE:
+        raise UserError(
+            f"{path}: a record above {LARGEST_WHOLE >> 20} MB must state its length. "
+            "Add the number of samples to the first line, after the rate."
+        )
+
+
 def _segments(path: Path, wfdb: Any, record: str, per_frame: int, frames: int) -> list[Segment]:
     if not path.with_suffix(".atr").is_file():
         return []
@@ -79,6 +90,8 @@ def _segments(path: Path, wfdb: Any, record: str, per_frame: int, frames: int) -
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
+    except UserError:
+        raise
     except FileNotFoundError as error:
         raise UserError(f"{path}: its file {error.filename} is missing.") from error
     except Exception as error:  # wfdb raises plain Exceptions

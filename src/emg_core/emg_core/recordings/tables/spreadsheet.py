@@ -18,6 +18,8 @@ from emg_core.recording import Recording
 from emg_core.recordings.options import ReadOptions, note
 from emg_core.recordings.tables.table import read_table
 
+LARGEST_TEXT = 1 << 25
+"""Bytes of a workbook's table of texts, which openpyxl holds in memory."""
 _COUNTED_ROWS = 1000
 # A broken XML file raises a kind of SyntaxError.
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, LookupError, ValueError)
@@ -29,6 +31,7 @@ def read_xlsx(path: Path, options: ReadOptions) -> Recording:
     text = tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="")  # noqa: SIM115
     try:
         with path.open("rb") as file, warnings.catch_warnings():
+            _check_text_size(path, zipfile.ZipFile(file))
             warnings.simplefilter("ignore")  # of styles and extensions
             with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
                 sheet = _sheet(path, book.worksheets, options.signal)
@@ -48,6 +51,15 @@ def read_xlsx(path: Path, options: ReadOptions) -> Recording:
     recording = read_table(path, as_text, Path(text.name))
     weakref.finalize(recording, text.close)
     return recording
+
+
+def _check_text_size(path: Path, archive: zipfile.ZipFile) -> None:
+    texts = [entry for entry in archive.infolist() if "sharedstrings" in entry.filename.lower()]
+    if sum(entry.file_size for entry in texts) > LARGEST_TEXT:
+        raise UserError(
+            f"{path}: it holds over {LARGEST_TEXT >> 20} MB of text, perhaps numbers that are "
+            "stored as text. Save the sheet as CSV."
+        )
 
 
 def _sheet(path: Path, sheets: list[Any], signal: str) -> Any:

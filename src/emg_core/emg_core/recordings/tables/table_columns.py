@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emg_core.errors import UserError
+from emg_core.moved import names_that_left
 from emg_core.recording import Samples
 from emg_core.recordings.limits import check_channels
 from emg_core.recordings.options import ReadOptions, note
@@ -48,6 +49,7 @@ from emg_core.recordings.units import split_unit, time_unit
 
 NAME_THE_COLUMNS = "Name the columns, as in --columns 'emg*8,label'; 'skip' leaves one out."
 _REMEDY = "To change that, give --columns."
+__getattr__ = names_that_left(__name__)
 
 
 @dataclass
@@ -78,10 +80,7 @@ def column_titles(names: Sequence[str], *positions: int) -> str:
 def assign_columns(path: Path, table: TableFormat, options: ReadOptions) -> Columns:
     columns, left_out = Columns(), []
     names = [split_unit(name)[0] for name in table.names]
-    roles = [_named_role(table, position) for position in range(len(names))]
-    # NinaPro's realigned labels have realigned repetitions.
-    if "rerepetition" in names and "restimulus" in names and "stimulus" not in names:
-        roles = [OTHER if n == REPETITION else r for n, r in zip(names, roles, strict=True)]
+    roles = _named_roles(table, names)
     signals = {}
     # A column under its documented name outranks one under a synonym, and that one a guess.
     for position in sorted(range(len(roles)), key=lambda n: (names[n] != roles[n], not roles[n])):
@@ -89,13 +88,8 @@ def assign_columns(path: Path, table: TableFormat, options: ReadOptions) -> Colu
         if role == EMG or (role == OTHER and options.signal and table.filled[position]):
             signals[position] = _signal(table, position)
         elif role in (COUNTER, OTHER) or role in columns.special:
-            twin = columns.special.get(role)
-            if (
-                twin is not None
-                and names[position] == names[twin] == role
-                and (role != TIME or position == twin + 1)
-            ):
-                _check_twin(path, table, position, twin)
+            if role in columns.special and names[position] == names[columns.special[role]] == role:
+                _check_twin(path, table, position, columns.special[role], role)
             left_out.append(position)
         elif role != SKIP:
             columns.special[role] = position
@@ -160,9 +154,8 @@ def _time_unit(table: TableFormat, position: int | None) -> str:
         return ""
     if any(parse_clock(row[position]) is not None for row in table.head[:3]):
         return "s"
-    return time_unit(_signal(table, position).unit) or time_unit(
-        split_unit(table.names[position])[0]
-    )
+    name = split_unit(table.names[position])[0]
+    return time_unit(_signal(table, position).unit) or time_unit(name)
 
 
 def _signal(table: TableFormat, position: int) -> Signal:
@@ -204,6 +197,15 @@ def _sort_by_number(path: Path, names: Sequence[str], columns: Columns) -> None:
     if numbers != sorted(numbers):
         columns.channels = [at for _, at in sorted(zip(numbers, columns.channels, strict=True))]
         note(path, "its channels are put in the order of their numbers. See --channels.")
+
+
+def _named_roles(table: TableFormat, names: Sequence[str]) -> list[str]:
+    roles = [_named_role(table, position) for position in range(len(names))]
+    label = next((name for name, role in zip(names, roles, strict=True) if role == LABEL), "")
+    # NinaPro's realigned labels have realigned repetitions.
+    if label == "restimulus" and {"rerepetition", REPETITION} <= set(names):
+        roles[names.index(REPETITION)] = OTHER
+    return roles
 
 
 def _named_role(table: TableFormat, position: int) -> str:
@@ -258,7 +260,9 @@ def _role_by_values(path: Path, table: TableFormat, position: int) -> str:
     return LABEL
 
 
-def _check_twin(path: Path, table: TableFormat, position: int, twin: int) -> None:
+def _check_twin(path: Path, table: TableFormat, position: int, twin: int, role: str) -> None:
+    if role == TIME and position > twin + 1:
+        return  # each signal has its own
     if any(row[position] != row[twin] for row in table.head):
         raise UserError(
             f"{path}: columns {twin + 1} and {position + 1} are both '{table.names[position]}'. "
