@@ -12,11 +12,11 @@ from emg_arbitration.arbiter import Arbiter, Intent
 from emg_arbitration.inputs import GestureInput, ImuInput
 from emg_arbitration.mapping import FOREARM_ANGLES, Mapping
 from emg_arbitration.settings import ArbiterSettings
-from emg_core.decoder import Decoder
+from emg_core.decoder import Decision, Decoder
 from emg_core.profile import Profile
 from emg_core.recording import REST
 from emg_drivers.synthetic import RecordedMuscles
-from emg_recognition.recognizer import LiveBlock, Recognizer
+from emg_recognition.recognizer import LiveBlock, Recognizer, Report
 from emg_ros.topics import BASE_FRAME, TOOL_FRAME
 from jaco_controller.model.geometry import from_fixed_xyz
 
@@ -66,6 +66,16 @@ class Joystick:
         return Intent(tuple(twist), BASE_FRAME if wish.axis < 3 else TOOL_FRAME)
 
 
+def heard(said: Decision | Report, now: float) -> GestureInput:
+    fields = (said.label, said.speed, said.rejection, said.fault, True, said.raw_label)
+    return GestureInput(now, *fields)
+
+
+def hear(arbiter: Arbiter, recognizer: Recognizer, block: LiveBlock, now: float) -> None:
+    for said in recognizer.push(block):
+        arbiter.on_gesture(heard(said, now), now)
+
+
 class Sensor:
     """The real recognizer and arbiter, fed with recorded EMG."""
 
@@ -77,9 +87,7 @@ class Sensor:
         samples = effort[0].emit(gesture, effort[1], round(TICK * self._rate))
         block = LiveBlock(now, self._index, self._rate, "", samples)
         self._index += len(samples)
-        for said in self._recognizer.push(block):
-            heard = GestureInput(now, said.label, said.speed, said.rejection, said.fault, True)
-            self.arbiter.on_gesture(heard, now)
+        hear(self.arbiter, self._recognizer, block, now)
         yaw, pitch, roll = angles
         self.arbiter.on_imu(ImuInput(now, from_fixed_xyz((roll, -pitch, yaw))), now)
         return self.arbiter.decide(now)
