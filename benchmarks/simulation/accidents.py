@@ -21,7 +21,9 @@ def accidents(profile: Profile, recording: Recording) -> Counter[str]:
     decisions = list(decode(profile, recording))
     counts = Counter(seconds=round(recording.length / recording.rate))
     for hands_free, enabled in WAITING:
-        arbiter = Arbiter(make_mapping(profile.labels, True), ArbiterSettings(hands_free=hands_free))
+        arbiter = Arbiter(
+            make_mapping(profile.labels, True), ArbiterSettings(hands_free=hands_free)
+        )
         arbiter.on_imu(ImuInput(0.0, LEVEL), 0.0)
         arbiter.on_arm(ArmReport(enabled), 0.0)
         for decision in decisions:

@@ -1,21 +1,24 @@
 """What the operator steers with: an error-free joystick, or real EMG and a modelled forearm."""
 
 import math
+from collections.abc import Iterator, Sequence
 from collections.abc import Mapping as Table
-from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from benchmarks.simulation.robot import GRIP, TICK
+from benchmarks.simulation.robot import GRIP, TICK, Robot
+from benchmarks.simulation.switching import Switching
+from emg_arbitration.actions import Action
 from emg_arbitration.arbiter import Arbiter, Intent
 from emg_arbitration.inputs import GestureInput, ImuInput
 from emg_arbitration.mapping import FOREARM_ANGLES, Mapping
 from emg_arbitration.settings import ArbiterSettings
+from emg_arbitration.steering.places import Places
 from emg_core.decoder import Decision, Decoder
 from emg_core.profile import Profile
 from emg_core.recording import REST
-from emg_drivers.synthetic import RecordedMuscles
+from emg_drivers.synthetic import Muscles, RecordedMuscles
 from emg_recognition.recognizer import LiveBlock, Recognizer, Report
 from emg_ros.topics import BASE_FRAME, TOOL_FRAME
 from jaco_controller.model.geometry import from_fixed_xyz
@@ -31,7 +34,7 @@ AIM_ERROR = math.radians(2.0)
 TREMOR = math.radians(0.2)
 ROLL_WITH_YAW = 0.3
 
-Effort = tuple[RecordedMuscles, float]
+Effort = tuple[Muscles, float]
 """Where the EMG of one effort comes from, and what to ask of it."""
 
 
@@ -39,9 +42,25 @@ class Wish(NamedTuple):
     axis: int = 0
     amount: float = 0.0
     """Signed share of top speed."""
+    place: str = ""
+    """Go there instead."""
+    gesture: str = ""
+    """Make this instead, as to change mode."""
 
 
 class Control(Protocol):
+    has_modes: bool
+    """Another axis costs a change of mode."""
+    stopped_at: float
+    """When a sound last said that the stroke goes no further."""
+
+    def start_trial(self) -> None: ...
+
+    def prepare(self, wish: Wish) -> Iterator[Wish]:
+        """What has to be done first, a tick at a time."""
+
+    def confer(self, robot: Robot, intent: Intent, now: float) -> None: ...
+
     def expected(self, wish: Wish) -> float:
         """The share of top speed that the operator has learnt to expect for this wish."""
 
@@ -51,8 +70,19 @@ class Control(Protocol):
 class Joystick:
     """Has no delay, error, dead zone, hold or mode."""
 
+    has_modes, stopped_at = False, -math.inf
+
     def __init__(self, constant: float | None = None) -> None:
         self._constant = constant
+
+    def start_trial(self) -> None:
+        """It has no state."""
+
+    def prepare(self, wish: Wish) -> Iterator[Wish]:
+        return iter(())
+
+    def confer(self, robot: Robot, intent: Intent, now: float) -> None:
+        """It hears nothing from the arm."""
 
     def expected(self, wish: Wish) -> float:
         return self._constant or abs(wish.amount)
@@ -105,31 +135,35 @@ class Wearer:
         seed: int,
     ) -> None:
         self._sensor, self._efforts = Sensor(profile, mapping, settings), efforts
+        self._arbiter, self._switching = self._sensor.arbiter, Switching(self._sensor.arbiter)
         self._settings, self._random = settings.forearm, np.random.default_rng(seed)
-        self._angle_for = {
-            action.axis: (FOREARM_ANGLES.index(name), action.sign)
-            for name, action in mapping.forearm.items()
-        }
-        grips = {"close": (GRIP, True), "open": (GRIP, False)}
-        self._gesture_for = {
-            grips.get(action.kind, (action.axis, action.sign > 0)): gesture
-            for gesture, action in self._sensor.arbiter.actions.items()
-        }
         self._speeds = {name: _practise(profile, name, efforts) for name in mapping.gestures}
         self._angles, self._aim_error = np.zeros(3), np.zeros(3)
-        self._movement = (0, 0.0)
+        self._movement: tuple[object, ...] = ()
+        self.has_modes = bool(len(mapping.modes) > 1 and not mapping.forearm)
+        self.stopped_at = -math.inf
+
+    def start_trial(self) -> None:
+        performer = self._arbiter.performer
+        performer.set_mode(next(iter(self._arbiter.mapping.modes)))
+        performer.places = Places()
+
+    def prepare(self, wish: Wish) -> Iterator[Wish]:
+        for gesture in self._switching.towards(_action_for(wish), wish.place):
+            yield Wish(gesture=gesture)
 
     def expected(self, wish: Wish) -> float:
-        if wish.axis in self._angle_for:
+        if self._angle_for(wish):
             return max(abs(wish.amount), 2 * self._settings.hysteresis / self._settings.span)
         gesture, effort = self._choose(wish)
-        return self._speeds[gesture][effort]
+        return self._speeds[gesture][effort] if gesture != REST else abs(wish.amount)
 
     def step(self, wish: Wish, now: float) -> Intent:
-        gesture, effort, aim = REST, len(self._efforts) // 2, np.zeros(3)
-        if wish.amount and wish.axis in self._angle_for:
-            angle, sign = self._angle_for[wish.axis]
-            forearm = self._sensor.arbiter.forearm
+        gesture, effort, aim = wish.gesture or REST, len(self._efforts) // 2, np.zeros(3)
+        if wish.place:
+            gesture = self._switching.gesture_for(_action_for(wish))
+        elif wish.amount and (found := self._angle_for(wish)):
+            (angle, sign), forearm = found, self._arbiter.forearm
             edge, full = forearm.dead_zones[angle], forearm.full_angles[angle]
             aim[angle] = math.copysign(
                 edge + self.expected(wish) * (full - edge), sign * wish.amount
@@ -137,19 +171,45 @@ class Wearer:
             aim[2] += ROLL_WITH_YAW * aim[0]
         elif wish.amount:
             gesture, effort = self._choose(wish)
-        if (movement := (wish.axis, float(np.sign(wish.amount)))) != self._movement:
+        movement = (wish.axis, np.sign(wish.amount), wish.gesture, wish.place)
+        if movement != self._movement:
             self._movement, self._aim_error = movement, self._random.normal(0, AIM_ERROR, 3)
             # Each contraction comes from another place in the recording.
             for muscles in dict(self._efforts):
-                muscles.emit(gesture, 0.0, round(self._random.uniform(0, SKIP) * muscles.rate))
+                if isinstance(muscles, RecordedMuscles):
+                    muscles.emit(gesture, 0.0, round(self._random.uniform(0, SKIP) * muscles.rate))
         self._angles += (aim + self._aim_error - self._angles) * (TICK / FOREARM_LAG)
         angles = self._angles + self._random.normal(0, TREMOR, 3)
-        return self._sensor.step(gesture, self._efforts[effort], angles.tolist(), now)
+        intent = self._sensor.step(gesture, self._efforts[effort], angles.tolist(), now)
+        if any(event.kind == "limit" for event in self._arbiter.outbox.take_events()):
+            self.stopped_at = now
+        return intent
+
+    def confer(self, robot: Robot, intent: Intent, now: float) -> None:
+        robot.confer(self._arbiter, intent, now)
+
+    def _angle_for(self, wish: Wish) -> tuple[int, int] | None:
+        for name, action in self._arbiter.mapping.forearm_in(self._arbiter.mode).items():
+            if action.axis == wish.axis:
+                return FOREARM_ANGLES.index(name), action.sign
+        return None
 
     def _choose(self, wish: Wish) -> tuple[str, int]:
-        gesture = self._gesture_for[wish.axis, wish.amount > 0]
+        """The hand rests if a stray gesture has changed the mode."""
+        gesture = self._switching.gesture_for(_action_for(wish))
+        if gesture == REST:
+            return REST, len(self._efforts) // 2
         speeds = self._speeds[gesture]
         return gesture, min(speeds, key=lambda each: abs(math.log(speeds[each] / abs(wish.amount))))
+
+
+def _action_for(wish: Wish) -> Action:
+    if wish.place:
+        return Action("place")
+    if wish.axis == GRIP:
+        return Action("close" if wish.amount > 0 else "open")
+    frame = BASE_FRAME if wish.axis < 3 else TOOL_FRAME
+    return Action("move", wish.axis, 1 if wish.amount > 0 else -1, frame)
 
 
 def _practise(profile: Profile, gesture: str, efforts: Sequence[Effort]) -> Table[int, float]:
@@ -157,6 +217,7 @@ def _practise(profile: Profile, gesture: str, efforts: Sequence[Effort]) -> Tabl
     count = round(PRACTICE_SECONDS * profile.rate)
     honoured, speeds = [], []
     for muscles, effort in efforts:
+        muscles.emit(REST, effort, 1)  # so that each effort is a stroke of its own
         decisions = Decoder(profile).push(muscles.emit(gesture, effort, count), 0)
         given = np.array([each.speed * (each.label == gesture) for each in decisions])
         honoured.append(np.mean(given > 0))

@@ -29,6 +29,7 @@ class View(NamedTuple):
     gripper: float
     enabled: bool
     moving: bool
+    """Or looking for a way."""
     locked: bool
     paused: bool
     refitting: bool

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.simulation.controls import TOP_SPEEDS, Control, Wish
-from benchmarks.simulation.robot import GRIP, TICK, Robot
+from benchmarks.simulation.robot import GRIP, REACTION, TICK, Robot
+from jaco_controller.model.geometry import Vector
 
-REACTION = 0.2
 APPROACH, FINISH = 3.0, 1.5
 """In units of the timing spread. The speed asked for covers what remains in APPROACH, and at least
 the tolerance in FINISH. These two give the joystick its best times."""
 GIVE_UP = 0.8
 """With no progress in sight for this long, the operator relaxes and tries afresh."""
 BETWEEN_STROKES = 0.15
-SHORTEST_STROKE, LONGEST_GRIP = 0.06, 10.0
+SHORTEST_STROKE, LONGEST_WAIT = 0.06, 3.0
 TIMING_ERROR = 0.02
 SPEED_ERROR = 0.1
 """Of the operator's sense of speed, as a share of it."""
@@ -59,6 +59,8 @@ class Operator:
 
     def start_trial(self) -> None:
         self.robot = Robot()
+        self._control.start_trial()
+        self._axis = -1
         self.watch: Callable[[], None] = lambda: None
         self.path = self.moving = self.waiting = 0.0
         """Metres, seconds in motion, and seconds in which the operator asked and nothing moved."""
@@ -87,8 +89,10 @@ class Operator:
                 and axis not in self._strokes
                 and tries[axis] < PATIENCE
             }
-            if misses:
-                axis = max(misses, key=misses.__getitem__)
+            # Where another axis costs a change of mode, this one is finished first.
+            stays = self._control.has_modes and self._axis in goals
+            if misses and not (stays and self._axis in self._strokes):
+                axis = max(misses, key=lambda each: (stays and each == self._axis, misses[each]))
                 tries[axis] += 1
                 self._stroke(axis, *goals[axis])
             elif self._strokes.keys() & goals.keys():
@@ -97,14 +101,34 @@ class Operator:
                 return
 
     def grip(self, goal: float) -> None:
-        sign, deadline = math.copysign(1, goal - self.seen[GRIP]), self.now + LONGEST_GRIP
-        while sign * (goal - self.seen[GRIP]) > 0 and self.now < deadline:
-            self._act(Wish(GRIP, sign))
-        self.pause(BETWEEN_STROKES)
+        sign = math.copysign(1, goal - self.seen[GRIP])
+        self._hold(Wish(GRIP, sign), lambda: sign * (goal - self.seen[GRIP]) <= 0)
+
+    def go_to(self, place: str, position: Vector, tolerance: float) -> None:
+        """Lets go when the hand is seen to be there."""
+        self._hold(Wish(place=place), lambda: math.dist(self.seen[:3], position) < tolerance)
+
+    def _hold(self, wish: Wish, done: Callable[[], bool]) -> None:
+        for _ in range(PATIENCE):
+            self._prepare(wish)
+            seen, changed_at = self.seen, self.now
+            while not done() and self.now - changed_at < LONGEST_WAIT:
+                self._act(wish)
+                if self.seen != seen:
+                    seen, changed_at = self.seen, self.now
+            self.pause(BETWEEN_STROKES)
+            if done():
+                return
+
+    def _prepare(self, wish: Wish) -> None:
+        self._axis = wish.axis
+        for step in self._control.prepare(wish):
+            self._act(step)
 
     def _stroke(self, axis: int, goal: float, tolerance: float) -> None:
         self.stroke_count += 1
         goal += self._random.normal(0, SIGHT_ERROR)
+        self._prepare(Wish(axis, goal - self.seen[axis]))
         habit, top = self._habits[axis], TOP_SPEEDS[axis]
         start, began = self.seen[axis], self.now
         sign, early = math.copysign(1, goal - start), self._random.normal(0, TIMING_ERROR)
@@ -112,7 +136,9 @@ class Operator:
         recent: deque[float] = deque(maxlen=round(habit.lead / TICK))
         remaining, furthest, progressed = abs(goal - start), sign * start, began
         while (elapsed := self.now - began) < SHORTEST_STROKE or (
-            remaining > 0 and self.now - progressed < GIVE_UP
+            remaining > 0
+            and self.now - progressed < GIVE_UP
+            and not began < self._control.stopped_at < self.now - REACTION
         ):
             speed = max(remaining / APPROACH, tolerance / FINISH) / habit.spread
             wish = Wish(axis, sign * min(1.0, speed / top))
@@ -147,10 +173,11 @@ class Operator:
         self.now += TICK
         before = self.robot.position
         intent = self._control.step(wish, self.now)
+        self._control.confer(self.robot, intent, self.now)
         self.robot.step(intent, self.now)
-        if any(intent.twist) or intent.gripper:
+        if any(intent.twist) or intent.gripper or intent.place:
             self.moving += TICK
-        elif wish.amount:
+        elif wish != Wish():
             self.waiting += TICK
         self.path += math.dist(before, self.robot.position)
         self._sights.append(self.robot.state)

@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.simulation.controls import Effort
-from emg_core.recording import Recording
+from benchmarks.simulation.strokes import StrokeMuscles
+from benchmarks.strokes_data import TRAINING_STROKES, Sitting, people, recording_of
+from emg_core.recording import REST, Recording
 from emg_core.recordings import ReadOptions, open_recordings
 from emg_drivers.synthetic import RecordedMuscles
 from emg_drivers.synthetic.script import MODERATE
@@ -48,3 +50,13 @@ def graded_people(data: Path) -> Iterator[Person]:
 
         efforts = [(RecordedMuscles(read((level,), 3, 4)), MODERATE) for level in LEVELS]
         yield Person(folder.name, read(("50P", "MVC"), 1, 2), efforts)
+
+
+def stroke_people(data: Path, gestures: Sequence[str]) -> Iterator[Person]:
+    """Calibrated on the first strokes of a sitting. The others are played, from rest to rest."""
+    for name, folders in people(data / "myo-readings").items():
+        sitting, wanted = Sitting(folders[0]), (REST, *gestures)
+        training = [piece for piece in sitting.calibration(taught=True) if piece.label in wanted]
+        muscles = StrokeMuscles(sitting.use(TRAINING_STROKES))
+        efforts = [(muscles, gain * MODERATE) for gain in MYO_GAINS]
+        yield Person(name, [recording_of(training)], efforts)

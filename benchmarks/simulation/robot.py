@@ -11,6 +11,8 @@ from jaco_controller.safety.inputs import ArbiterReport, HeldCommand, TwistComma
 from jaco_controller.settings import ControllerSettings
 
 TICK = 0.01
+REACTION = 0.2
+"""Of a person, to what they see or hear, s."""
 X, Y, Z, TURN, GRIP = 0, 1, 2, 4, 6
 """Places in `Robot.state`. The first six are also those in a twist."""
 

@@ -6,8 +6,7 @@ from collections.abc import Callable
 
 from benchmarks.simulation.controls import hear
 from benchmarks.simulation.hands_free import View
-from benchmarks.simulation.operator import REACTION
-from benchmarks.simulation.robot import TICK, Robot
+from benchmarks.simulation.robot import REACTION, TICK, Robot
 from benchmarks.simulation.whole_day import LIPS, Cup
 from emg_arbitration.inputs import ImuInput
 from emg_arbitration.settings import ArbiterSettings, ForearmSettings
@@ -63,7 +62,7 @@ class SimulatedWorld:
             self.robot.pose,
             gate.feedback.gripper,
             status.enabled,
-            status.moving,
+            status.moving or status.code == "planning",
             arbiter.locked,
             state.paused,
             self._refit_ends is not None,

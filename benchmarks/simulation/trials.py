@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from benchmarks.simulation.operator import Operator
 from benchmarks.simulation.robot import GRIP, TURN, X, Y, Z
-from jaco_controller.model.geometry import Vector, dot, subtract
+from jaco_controller.arm import Place
+from jaco_controller.model.geometry import Pose, Vector, dot, from_fixed_xyz, multiply, subtract
 
 
 class Outcome(NamedTuple):
@@ -115,13 +116,36 @@ def pick_and_place(operator: Operator) -> Outcome:
     score, near_angle = Score(operator), math.radians(5)
     operator.reach(_over(CUBE, LIFT, 0.03) | {TURN: (CUBE_ANGLE, near_angle)})
     operator.reach(_over(CUBE, 0.0, 0.01))
+    closures = _grasp(operator, score)
+    operator.reach({Z: (CUBE.centre[Z] + LIFT, 0.03)})
+    operator.reach(_over(PLACE, LIFT, 0.03) | {TURN: (0.0, near_angle)})
+    operator.reach(_over(PLACE, 0.0, 0.01))
+    return _set_down(operator, score, closures)
+
+
+def pick_and_place_by_places(operator: Operator) -> Outcome:
+    """The same, where the cube's pose and the one to set it down in were saved beforehand."""
+    score = Score(operator)
+    start = operator.robot.pose.orientation
+    for name, target, angle in (("cube", CUBE, CUBE_ANGLE), ("place", PLACE, 0.0)):
+        turned = multiply(start, from_fixed_xyz((0.0, angle, 0.0)))
+        operator.robot.gate.places.save(Place(name, Pose(target.centre, turned)))
+    operator.go_to("cube", CUBE.centre, 0.3 * CUBE.width)
+    closures = _grasp(operator, score)
+    operator.go_to("place", PLACE.centre, 0.01)
+    return _set_down(operator, score, closures)
+
+
+def _grasp(operator: Operator, score: Score) -> list[float]:
+    """How closed the hand is, from now on."""
     operator.grip(GRASPED)
     score.mark(CUBE, operator.robot.position)
     closures = [operator.robot.state[GRIP]]
     operator.watch = lambda: closures.append(operator.robot.state[GRIP])
-    operator.reach({Z: (CUBE.centre[Z] + LIFT, 0.03)})
-    operator.reach(_over(PLACE, LIFT, 0.03) | {TURN: (0.0, near_angle)})
-    operator.reach(_over(PLACE, 0.0, 0.01))
+    return closures
+
+
+def _set_down(operator: Operator, score: Score, closures: list[float]) -> Outcome:
     dropped = closures[0] < GRASPED or max(closures) - closures[-1] > SLIP
     operator.grip(GRASPED / 2)
     score.mark(PLACE, operator.robot.position)
