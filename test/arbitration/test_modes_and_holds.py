@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from emg_arbitration.arbiter import STILL
 from emg_arbitration.inputs import GestureInput
-from support.wearer import STEP, Wearer
+from support.wearer import STEP, Wearer, effects
 
 GESTURES = [
     *("hand_close", "hand_open", "wrist_flexion", "wrist_extension"),
@@ -21,13 +21,6 @@ def after(path):
         wearer.do(label, 0.8)
         wearer.do()
     return wearer
-
-
-def effects(intent):
-    found = {(axis, value > 0) for axis, value in enumerate(intent.twist) if value}
-    if intent.gripper:
-        found.add("close" if intent.gripper > 0 else "open")
-    return found | ({"home"} if intent.home else set())
 
 
 def test_modes_reaches_every_axis_the_gripper_and_home_with_gestures_alone():

@@ -107,9 +107,10 @@ class Arbiter:
         problem = gesture.fault
         if not 0.0 <= gesture.speed <= 1.0:
             problem = "a gesture's speed is not between 0 and 1"
+        after_fault = self._gesture_watch.fault(now)
         self._gesture_watch.heard(gesture.stamp, now, problem)
         self.gesture = gesture
-        trusted = not (self.suspended or self._gesture_watch.fault(now))
+        trusted = not (self.suspended or after_fault or self._gesture_watch.fault(now))
         label = gesture.label if trusted else REST
         self._hold.update(label, now)
         self.performer.notice(label, now)

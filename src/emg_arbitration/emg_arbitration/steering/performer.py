@@ -28,7 +28,7 @@ class Performer:
         self.arm, self.places = ArmReport(), Places()
         self.acted = self.done = False
         """Whether the last input was held long enough to act, and whether that used it up."""
-        self._scanned_at = self._last_at = -math.inf
+        self._scanned_at = self._last_at = self._brought_at = -math.inf
         self._changer = ""
         self._tipping = self._warned = False
         self.set_mode(next(iter(mapping.modes)))
@@ -81,13 +81,15 @@ class Performer:
         if action.kind != "scan":
             self._scanned_at = -math.inf
         if action.kind not in AT_ONCE and (progress := hold.seconds / self._hold(name, action)) < 1:
-            self._prepare(name, action, hold)
+            self._prepare(name, action, hold, now)
             progress = max(0.0, progress)
             return Intent(control=control, reason=self.words(action), hold_progress=progress)
         self.acted = action.kind not in AT_ONCE
         if action.kind == "scan":
             self._scan(name, hold, now)
             return Intent(control=control, reason=self.words(action))
+        if action.kind == "drink" and not self._tipping:
+            self._brought_at = now
         return self._motion(action, amount, control) or self._once(name, action, control, now)
 
     def twist(self, motions: Iterable[tuple[Action, float]]) -> tuple[float, ...]:
@@ -106,9 +108,9 @@ class Performer:
             return holds.place
         return holds.home if action.kind in ("home", "save_place") else holds.mode
 
-    def _prepare(self, name: str, action: Action, hold: Hold) -> None:
-        if action.kind == "drink":
-            # Settled before the cup moves, so that arriving at the mouth never starts the tipping.
+    def _prepare(self, name: str, action: Action, hold: Hold, now: float) -> None:
+        if action.kind == "drink" and now - self._brought_at > CLEAR_PAUSE:
+            # Settled only between holds, so that arriving at the mouth never starts the tipping.
             arm = self.arm
             self._tipping = MOUTH not in arm.places or arm.at_place == MOUTH or arm.tilt > TIPPED
         overdue = hold.seconds >= self.settings.hold.mode

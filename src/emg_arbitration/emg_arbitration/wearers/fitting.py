@@ -74,10 +74,10 @@ class Fitting:
     @property
     def problem(self) -> str:
         """What a helper should put right."""
-        if self._mismatch:
-            return self._mismatch
         if self.settings.hands_free and not self.mapping.lock:
             return f"hands-free control needs a lock, and the mapping {self.mapping.name} has none"
+        if self._mismatch:
+            return self._mismatch
         if self.mapping.lock_steers:
             return (
                 f"steering can lock the mapping {self.mapping.name} by accident: start its lock "
