@@ -9,15 +9,15 @@ from emg_drivers.synthetic import Intent
 from jaco_controller.model.geometry import Pose, Vector
 
 TRIES = 12
-RELAXING = 0.5
+RELAXING = 0.3
+"""Seconds, on top of the reaction time."""
 TAPS = (0.35, 0.5, 0.25)
 """Seconds. After a failure, a wearer tries longer or shorter taps."""
-BETWEEN_TAPS = 0.5
 PATIENCE = 3.0
 """For which a gesture that does nothing is held."""
 DEAD_ZONES, SPAN, TOP_SPEED = (10.0, 10.0, 20.0), 25.0, 0.2
-FOLLOWS_FOR = 0.4
-"""The hand goes on for this long after the wearer has seen enough, s."""
+FOLLOWS_FOR = 0.2
+"""The hand goes on for this long after the forearm sets off back, s."""
 
 
 class View(NamedTuple):
@@ -43,6 +43,8 @@ class View(NamedTuple):
 
 
 class World(Protocol):
+    reaction: float
+
     @property
     def now(self) -> float: ...
 
@@ -90,7 +92,7 @@ class HandsFreeWearer:
                 self.do(Intent(steps[-1]), PATIENCE, lambda seen: seen.item != item)
                 self.do(Intent(), 1.5, done)
             self.do(Intent(), 7.0, lambda seen: not seen.item)
-        self.do(Intent(), RELAXING)
+        self._relax()
 
     def use(self, action: str, done: Done, *, place: str = "", seconds: float = 30.0) -> None:
         """Hold whatever does `action`, for as long as it is seen to work."""
@@ -102,7 +104,7 @@ class HandsFreeWearer:
             while self.seen.moving and self._world.now < end and not done(self.seen):
                 self.do(intent, end - self._world.now, lambda seen: done(seen) or not seen.moving)
                 self.do(intent, 1.0, lambda seen: done(seen) or seen.moving)
-            self.do(Intent(), RELAXING)
+            self._relax()
 
     def steer_to(self, goal: Vector, tolerance: float) -> None:
         """By the forearm, one axis at a time, and the height last."""
@@ -112,15 +114,19 @@ class HandsFreeWearer:
                 return goal[axis] - seen.pose.position[axis]
 
             for _ in self.tries(f"reach along {name}", lambda seen: abs(left(seen)) < tolerance):
-                sign, end = math.copysign(1, left(self.seen)), self._world.now + 5.0
+                sign = math.copysign(1, left(self.seen))
                 direction = self._find(f"{'+' if sign > 0 else '-'}{name}")
                 speed = min(TOP_SPEED, max(0.035, abs(left(self.seen))))
+                lead = speed * (FOLLOWS_FOR + self._world.reaction)
                 self.do(
                     self._intent(direction, speed / TOP_SPEED),
-                    end - self._world.now,
-                    lambda seen, s=sign, v=speed: s * left(seen) < v * FOLLOWS_FOR * seen.moving,
+                    PATIENCE,
+                    lambda seen, sign=sign, lead=lead: sign * left(seen) < lead * seen.moving,
                 )
-                self.do(Intent(), RELAXING)
+                self._relax()
+
+    def _relax(self) -> None:
+        self.do(Intent(), RELAXING + self._world.reaction)
 
     def _items(self) -> list[str]:
         menu = self.seen.steering["menu"]
@@ -128,13 +134,13 @@ class HandsFreeWearer:
 
     def _tap(self, gesture: str) -> None:
         self.do(Intent(gesture), TAPS[self._taps % len(TAPS)])
-        self.do(Intent(), BETWEEN_TAPS)
+        self._relax()
 
     def _open_menu(self, steps: list[str]) -> bool:
         """Each step that is counted shows, so a missed tap is simply made again."""
         for step in steps * 2:
             self._tap(step)
-            if self.do(Intent(), 0.2, self._has_own_menu):
+            if self.do(Intent(), self._world.reaction, self._has_own_menu):
                 return True
         self._taps += 1
         self.do(Intent(), 2.5)
@@ -150,13 +156,17 @@ class HandsFreeWearer:
 
     def _find(self, action: str) -> str:
         """The input that does this, after unlocking and changing mode as needed."""
-        if self.seen.locked:
-            self.choose("unlock", lambda seen: not seen.locked)
+        self._regain_control()
         for _ in self.tries(f"find the mode to {action}", lambda _: bool(self._inputs(action))):
             self._hold_until_changed((self._inputs("next_mode") or self._inputs("scan"))[0], "mode")
-            if self.seen.locked:
-                self.choose("unlock", lambda seen: not seen.locked)
+            self._regain_control()
         return self._inputs(action)[0]
+
+    def _regain_control(self) -> None:
+        if not self.seen.enabled:
+            self.choose("enable", lambda seen: seen.enabled)
+        if self.seen.locked:
+            self.choose("unlock", lambda seen: not seen.locked)
 
     def _choose_place(self, place: str) -> None:
         for _ in self.tries(f"choose {place}", lambda seen: seen.steering["place"] == place):
@@ -165,7 +175,7 @@ class HandsFreeWearer:
     def _hold_until_changed(self, name: str, what: str) -> None:
         before = self.seen.steering[what]
         self.do(self._intent(name), PATIENCE, lambda seen: seen.steering[what] != before)
-        self.do(Intent(), RELAXING)
+        self._relax()
 
     @staticmethod
     def _intent(name: str, share: float = 0.8) -> Intent:

@@ -26,6 +26,8 @@ ROLLED = math.radians(15)
 class SimulatedWorld:
     """`refit` stands for the calibrator: it gives the profile to go on with."""
 
+    reaction = REACTION
+
     def __init__(
         self, profile: Profile, muscles: Muscles, refit: Callable[[Profile], Profile]
     ) -> None:

@@ -10,12 +10,12 @@ from jaco_controller.model.geometry import Vector, Z, dot, inverse, rotate
 
 GESTURES = ("wrist_flexion", "wrist_extension", "hand_close")
 LIPS = (0.0, 0.44, 0.6)
-CUP: Vector = (0.3, -0.26, 0.45)
+CUP: Vector = (0.29, -0.26, 0.46)
 PLAY = 0.02
 """That the open hand has round the cup, m."""
 GRASPED, SLIP = 0.6, 0.05
 SIP = math.radians(20)
-GAP, CHAIR_TURN = 0.4, math.radians(25)
+GAP, CHAIR_TURN = 0.7, math.radians(25)
 TABLE = "place 1"
 
 
@@ -51,7 +51,7 @@ class Cup:
 def live_the_day(world: World) -> Iterator[str]:
     """Names each step as it begins. Raises GaveUpError if the wearer cannot do it."""
     wearer = HandsFreeWearer(world)
-    wearer.do(Intent(), 1.0)
+    wearer.do(Intent(), 0.5)
     yield "refit"
     wearer.choose("refit", lambda seen: seen.refitting)
     wearer.do(Intent(), 60.0, lambda seen: not seen.refitting)
@@ -64,11 +64,13 @@ def live_the_day(world: World) -> Iterator[str]:
     wearer.use("place", lambda seen: TABLE in seen.steering["places"], place="new place")
     yield "drink"
     wearer.use("drink", lambda seen: seen.at_place == MOUTH)
+    wearer.do(Intent(), 0.7)
     wearer.use("drink", lambda seen: seen.tilt > SIP)
     yield "set it down"
     wearer.use("place", lambda seen: seen.at_place == TABLE, place=TABLE)
     wearer.use("open", lambda seen: seen.gripper < GRASPED / 2)
     yield "a radio gap"
+    wearer.do(Intent(), 0.7)
     wearer.do(Intent(gap=GAP), GAP / 4)
     paused = wearer.do(Intent(), 2.0, lambda seen: seen.paused)
     wearer.do(Intent(), 2.0, lambda seen: not seen.paused)
@@ -79,7 +81,7 @@ def live_the_day(world: World) -> Iterator[str]:
     wearer.choose("lock", lambda seen: seen.locked and not seen.item)
     yield "turn the chair"
     before = wearer.seen.pose.position
-    wearer.do(Intent(chair=CHAIR_TURN), 1.5)
+    wearer.do(Intent(chair=CHAIR_TURN), 1.0)
     if math.dist(before, wearer.seen.pose.position) > 0.001:
         raise GaveUpError("the chair moved the arm")
     yield "unlock"
