@@ -1,7 +1,7 @@
 """A wearer who watches and listens, and has nothing to act with but gestures and a forearm."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from emg_arbitration.mapping import FOREARM_DIRECTIONS
@@ -13,6 +13,7 @@ RELAXING = 0.3
 """Seconds, on top of the reaction time."""
 TAPS = (0.35, 0.5, 0.25)
 """Seconds. After a failure, a wearer tries longer or shorter taps."""
+EFFORT, BETWEEN_EFFORTS = 1.6, 1.0
 PATIENCE = 3.0
 """For which a gesture that does nothing is held."""
 DEAD_ZONES, SPAN, TOP_SPEED = (10.0, 10.0, 20.0), 25.0, 0.2
@@ -93,6 +94,18 @@ class HandsFreeWearer:
                 self.do(Intent(), 1.5, done)
             self.do(Intent(), 7.0, lambda seen: not seen.item)
         self._relax()
+
+    def refit(self, gestures: Sequence[str]) -> None:
+        """By three long efforts, since yesterday's profile may recognize none of the gestures."""
+        for attempt in self.tries("refit", lambda seen: seen.refitting):
+            effort = Intent(gestures[attempt % len(gestures)])
+            for _ in range(2):
+                self.do(effort, EFFORT)
+                self.do(Intent(), BETWEEN_EFFORTS)
+            if self.do(Intent(), 1.0, lambda seen: seen.item == "refit"):
+                self.do(effort, PATIENCE, lambda seen: not seen.item)
+            self.do(Intent(), PATIENCE, lambda seen: seen.refitting)
+        self.do(Intent(), 60.0, lambda seen: not seen.refitting)
 
     def use(self, action: str, done: Done, *, place: str = "", seconds: float = 30.0) -> None:
         """Hold whatever does `action`, for as long as it is seen to work."""

@@ -53,8 +53,7 @@ def live_the_day(world: World) -> Iterator[str]:
     wearer = HandsFreeWearer(world)
     wearer.do(Intent(), 0.5)
     yield "refit"
-    wearer.choose("refit", lambda seen: seen.refitting)
-    wearer.do(Intent(), 60.0, lambda seen: not seen.refitting)
+    wearer.refit(GESTURES)
     yield "enable"
     wearer.choose("enable", lambda seen: seen.enabled)
     yield "pick up the cup"

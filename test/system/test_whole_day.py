@@ -40,6 +40,7 @@ class LiveWorld:
         shown = (wearer.STATE, topics.ARBITER_STATE, topics.TELEOP_STATE, arm_topics.ARM_STATE)
         self._heard = [probe.listen(topic) for topic in shown]
         self._inhibit = probe.listen(topics.ARM_INHIBIT)
+        self._sounds = probe.listen(wearer.EVENT)
         self._muscles = probe.publisher(topics.STEER, subscribers=1)
         for heard in self._heard:
             heard.wait_for()
@@ -52,6 +53,8 @@ class LiveWorld:
     def step(self, intent):
         self._muscles.publish(String(data=json.dumps(intent._asdict())))
         time.sleep(MOMENT)
+        while self._sounds:
+            print(f"{self.now:.1f} s: {self._sounds.pop(0).data}")  # pytest shows it on a failure
         steering, arbiter, status, state = (heard[-1] for heard in self._heard)
         with self._arm.lock:
             pose, gripper = self._arm.device.body.pose, self._arm.device.body.state.gripper

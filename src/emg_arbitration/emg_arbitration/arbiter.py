@@ -15,6 +15,7 @@ from emg_arbitration.inputs import (
 )
 from emg_arbitration.mapping import FOREARM_ANGLES, FOREARM_DIRECTIONS, Mapping
 from emg_arbitration.settings import ArbiterSettings
+from emg_arbitration.steering.efforts import REFIT_WORDS
 from emg_arbitration.steering.intent import STILL, Intent, Outbox
 from emg_arbitration.steering.lock import Controls, Lock
 from emg_arbitration.steering.mishaps import Stroke
@@ -313,6 +314,8 @@ class Arbiter:
             reason = f"gesture not accepted: {spoken(gesture.rejection)}"
             if gesture.needs_refit or not gesture.rejection:
                 reason = gesture.rejection or "at rest"
+            if gesture.needs_refit and self.lock.hands_free:
+                reason += f"; to start one, {REFIT_WORDS}"
             return Intent(reason=reason, neutral=True)
         if self.lock.pattern.continues and not self._steers(self.mapping.lock[0]):
             return Intent(reason=f"to lock, {self.lock.pattern_words}")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from emg_arbitration.forearm import ZERO, Quaternion, Triple
 from emg_core.deciding.freshness import Freshness
+from emg_core.deciding.rejection import RELEASED
 from emg_core.recording import REST
 
 FROZEN_AFTER = 0.11
@@ -22,7 +23,7 @@ class GestureInput(NamedTuple):
 
     @property
     def relaxed(self) -> bool:
-        return self.label == REST and self.raw_label in ("", REST)
+        return self.label == REST and (self.raw_label in ("", REST) or self.rejection == RELEASED)
 
     @property
     def needs_refit(self) -> bool:

@@ -157,15 +157,18 @@ def test_no_neutral_is_taken_from_a_hanging_arm():
 @pytest.mark.parametrize(("enabled", "requests"), [(False, ["refit"]), (True, [])])
 def test_efforts_that_are_not_recognized_can_refit_a_disabled_arm_and_no_more(enabled, requests):
     wearer = hands_free(enabled=enabled)
-    for seconds in (0.3, 0.3, 0.3, 0.3, 1.2):
-        wearer.do(seconds=seconds, said=REJECTED)
-        wearer.do()
+    for _ in range(3):
+        for _ in range(5):
+            wearer.do(seconds=0.3, said=REJECTED)
+            wearer.do(seconds=0.06)
+        wearer.do(seconds=0.8)
     assert wearer.requests() == requests
 
 
 def test_a_profile_that_no_longer_fits_says_refit():
     said = {"rejection": "refit: the profile no longer fits", "raw_label": "rest"}
-    assert hands_free().settle(said=said).reason == said["rejection"]
+    assert hands_free(False).settle(said=said).reason == said["rejection"]
+    assert "hold any gesture" in hands_free().settle(said=said).reason
 
 
 def test_a_gap_in_the_signal_ends_the_menu():

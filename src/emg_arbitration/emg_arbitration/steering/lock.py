@@ -9,14 +9,14 @@ from emg_arbitration.holds import GestureSequence
 from emg_arbitration.inputs import GestureInput
 from emg_arbitration.mapping import Mapping
 from emg_arbitration.settings import ArbiterSettings
+from emg_arbitration.steering.efforts import EFFORT, Effort, TwoEfforts
 from emg_arbitration.steering.intent import Outbox
-from emg_arbitration.steering.menu import EFFORT, Menu
+from emg_arbitration.steering.menu import Menu
 from emg_core.recording import REST
 
 TIMES = {3: "three", 4: "four", 5: "five"}
 LETTING_GO = 3.0
 """Whoever holds on for longer than this did not hear that they had chosen, and is not enabled."""
-QUIET_BEFORE_EFFORTS = 2.0
 
 
 class Controls(NamedTuple):
@@ -32,6 +32,7 @@ class Lock:
         self._controls, self._outbox = controls, controls.outbox
         self.locked = False
         self.arm_enabled = True
+        self._effort = Effort()
         self.configure(mapping, settings)
 
     def configure(self, mapping: Mapping, settings: ArbiterSettings) -> None:
@@ -42,7 +43,7 @@ class Lock:
     def interrupt(self) -> None:
         """Drop whatever has been begun."""
         self.pattern = GestureSequence(self._mapping.lock)
-        self._efforts = GestureSequence([EFFORT] * 3, QUIET_BEFORE_EFFORTS)
+        self._efforts = TwoEfforts()
         self.menu: Menu | None = None
         self._enable_until = -math.inf
 
@@ -55,8 +56,9 @@ class Lock:
 
     @property
     def menu_words(self) -> str:
-        gesture = spoken(self.menu.gesture) if self.menu else ""
-        return f"hold {gesture} to choose, or tap it for the next"
+        if self.menu is None or self.menu.gesture == EFFORT:
+            return "hold any gesture to choose"
+        return f"hold {spoken(self.menu.gesture)} to choose, or tap it for the next"
 
     def set_locked(self, locked: bool) -> None:
         if locked != self.locked:
@@ -65,7 +67,7 @@ class Lock:
 
     def update(self, gesture: GestureInput, now: float) -> None:
         label, relaxed = gesture.label, gesture.relaxed
-        effort = REST if relaxed else EFFORT
+        effort = self._effort.update(relaxed, now)
         if relaxed and now < self._enable_until:
             self._enable_until = -math.inf
             self._outbox.ask("enable")
@@ -74,14 +76,14 @@ class Lock:
         elif self.pattern.completed_by(label, now, relaxed=relaxed):
             self._on_pattern(now)
         elif self.menu:
-            self._follow_menu(self.menu, effort, now, relaxed)
+            self._follow_menu(self.menu, effort, now, effort == REST)
         elif self.hands_free and self._efforts.completed_by(effort, now):
             self._on_efforts(gesture, now)
 
     def _on_efforts(self, gesture: GestureInput, now: float) -> None:
         """A profile that needs a refit may not recognize the pattern that asks for one."""
         if gesture.needs_refit or not self.arm_enabled:
-            self._open(["cancel", "refit"], EFFORT, now)
+            self._open(["refit"], EFFORT, now)
 
     def _on_pattern(self, now: float) -> None:
         if not self.hands_free:
@@ -117,7 +119,7 @@ class Lock:
             self.set_locked(True)
         elif item in ("stop", "refit"):
             self._outbox.ask(item)
-        elif item != "cancel":
+        else:
             self._go_on(item, now)
 
     def _go_on(self, item: str, now: float) -> None:

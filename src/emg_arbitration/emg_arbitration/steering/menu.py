@@ -7,8 +7,6 @@ from emg_arbitration.settings import HoldSettings
 from emg_core.recording import REST
 
 PATIENCE = 5.0
-EFFORT = "any effort"
-"""Stands for every gesture, recognized or not."""
 
 
 class Menu:

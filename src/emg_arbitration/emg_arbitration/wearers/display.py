@@ -6,7 +6,7 @@ from emg_arbitration.actions import Action, every_action, spoken
 from emg_arbitration.arbiter import Arbiter
 from emg_arbitration.mapping import FOREARM_ANGLES, FOREARM_DIRECTIONS
 from emg_arbitration.mapping_file import mapping_table
-from emg_arbitration.steering.menu import EFFORT
+from emg_arbitration.steering.efforts import EFFORT, REFIT_WORDS
 from emg_arbitration.wearers.fitting import Fitting
 from emg_core.files.wearer_record import RANGES
 from emg_core.recording import REST
@@ -66,6 +66,7 @@ def describe_steering(arbiter: Arbiter) -> dict[str, Any]:
             "does": does,
             "progress": progress,
         },
+        "refit": REFIT_WORDS if lock.hands_free else "",
         "menu": menu
         and {
             "items": list(menu.items),
