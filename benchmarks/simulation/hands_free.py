@@ -11,8 +11,8 @@ from jaco_controller.model.geometry import Pose, Vector
 TRIES = 12
 RELAXING = 0.3
 """Seconds, on top of the reaction time."""
-TAPS = (0.35, 0.5, 0.25)
-"""Seconds. After a failure, a wearer tries longer or shorter taps."""
+TAP, LONGEST_TAP = 0.35, 1.0
+"""A tap that is not seen to be recognized is held for longer."""
 EFFORT, BETWEEN_EFFORTS = 1.6, 1.0
 PATIENCE = 3.0
 """For which a gesture that does nothing is held."""
@@ -26,6 +26,7 @@ class View(NamedTuple):
 
     steering: dict[str, Any]
     """As on `arbiter/wearer`."""
+    gesture: str
     pose: Pose
     gripper: float
     enabled: bool
@@ -62,7 +63,7 @@ Done = Callable[[View], bool]
 
 class HandsFreeWearer:
     def __init__(self, world: World) -> None:
-        self._world, self._taps = world, 0
+        self._world = world
         self.seen = world.step(Intent())
 
     def do(self, intent: Intent, seconds: float, until: Done = lambda _: False) -> bool:
@@ -146,7 +147,8 @@ class HandsFreeWearer:
         return menu["items"] if menu else []
 
     def _tap(self, gesture: str) -> None:
-        self.do(Intent(gesture), TAPS[self._taps % len(TAPS)])
+        self.do(Intent(gesture), TAP)
+        self.do(Intent(gesture), LONGEST_TAP - TAP, lambda seen: seen.gesture == gesture)
         self._relax()
 
     def _open_menu(self, steps: list[str]) -> bool:
@@ -155,7 +157,6 @@ class HandsFreeWearer:
             self._tap(step)
             if self.do(Intent(), self._world.reaction, self._has_own_menu):
                 return True
-        self._taps += 1
         self.do(Intent(), 2.5)
         return bool(self.seen.item)
 

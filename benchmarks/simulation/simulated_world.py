@@ -61,6 +61,7 @@ class SimulatedWorld:
         status, state = gate.status, gate.state
         view = View(
             describe_steering(arbiter),
+            arbiter.gesture.label,
             self.robot.pose,
             gate.feedback.gripper,
             status.enabled,

@@ -1,6 +1,7 @@
 """Plays real strokes at any length: the recorded onset, the hold, and then the recorded release."""
 
 import itertools
+import random
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -47,18 +48,18 @@ def _first(found: np.ndarray, start: int, stop: int, otherwise: int) -> int:
 
 
 class StrokeMuscles:
-    """Takes each gesture's strokes in turn. Efforts other than moderate scale the holds."""
+    """Draws each stroke from its gesture's. Efforts other than moderate scale the holds."""
 
     rate, channels, unit, layout = float(RATE), 8, "", "ring:8"
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
-        strokes: dict[str, list[Stroke]] = {}
+        self._strokes: dict[str, list[Stroke]] = {}
         for piece in pieces:
             if piece.label != REST:
-                strokes.setdefault(piece.label, []).append(cut_stroke(piece))
+                self._strokes.setdefault(piece.label, []).append(cut_stroke(piece))
         fidgeting = np.concatenate([piece.samples for piece in pieces if piece.label == REST])
         self._rest = itertools.cycle(fidgeting)
-        self._strokes = {label: itertools.cycle(each) for label, each in strokes.items()}
+        self._random = random.Random(0)
         self._gesture, self._release = REST, fidgeting[:0]
         self._playing: Iterator[Samples] = self._rest
 
@@ -73,5 +74,5 @@ class StrokeMuscles:
     def _parts(self, gesture: str) -> tuple[Iterable[Samples], Iterable[Samples]]:
         if gesture == REST:
             return self._release, self._rest
-        hold, self._release = next(self._strokes[gesture])
+        hold, self._release = self._random.choice(self._strokes[gesture])
         return hold, itertools.cycle(hold[SETTLED:])

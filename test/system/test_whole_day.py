@@ -39,10 +39,11 @@ class LiveWorld:
         self._arm, self.cup = arm, Cup()
         shown = (wearer.STATE, topics.ARBITER_STATE, topics.TELEOP_STATE, arm_topics.ARM_STATE)
         self._heard = [probe.listen(topic) for topic in shown]
+        self._gestures = probe.listen(topics.GESTURE)
         self._inhibit = probe.listen(topics.ARM_INHIBIT)
         self._sounds = probe.listen(wearer.EVENT)
         self._muscles = probe.publisher(topics.STEER, subscribers=1)
-        for heard in self._heard:
+        for heard in (*self._heard, self._gestures):
             heard.wait_for()
         self._heard[1].wait_for(lambda state: state.live and state.mapping == "made")
 
@@ -60,6 +61,7 @@ class LiveWorld:
             pose, gripper = self._arm.device.body.pose, self._arm.device.body.state.gripper
         view = View(
             json.loads(steering.data),
+            self._gestures[-1].label,
             pose,
             gripper,
             status.enabled,

@@ -203,7 +203,7 @@ class Arbiter:
 
     def _reverses(self, press: Press) -> bool:
         tapped = press.seconds >= GestureSequence.SHORTEST and press.span < self._settings.hold.mode
-        free = not (self.locked or self.lock.menu or self.forearm.away or press is self._used_up)
+        free = not (self._must_relax or self.locked or self.lock.menu or press is self._used_up)
         deliberate = press.fresh and press.quiet_before >= QUIET_BEFORE_REVERSING
         return press.label == self.mapping.reverse and tapped and free and deliberate
 
@@ -243,10 +243,14 @@ class Arbiter:
         if self.suspended:
             self._must_relax = True
             return Intent(reason=self.suspended)
+        neutral = self.locked or (self.gesture.label == REST and not self.forearm.away)
         if menu := self.lock.menu:
             reason = f"{spoken(menu.item)}? {self.lock.menu_words}"
-            neutral = self.locked or (self.gesture.label == REST and not self.forearm.away)
             return Intent(reason=reason, neutral=neutral, hold_progress=min(1.0, menu.progress))
+        if self.lock.hands_free and not self.lock.arm_enabled:
+            # Else the efforts that ask for a refit would leave the wearer in another mode.
+            self._must_relax = True
+            return Intent(reason=f"to enable the arm, {self.lock.pattern_words}", neutral=neutral)
         if self.locked:
             pattern = self.lock.pattern_words
             reason = f"locked: to unlock, {pattern}" if pattern else "locked"

@@ -8,6 +8,8 @@ from emg_core.recording import REST
 
 # A rejected window reads as rest. So short a pause interrupts a hold without ending it.
 FORGIVEN_PAUSE = 0.15
+FORGIVEN_REJECTION = 0.3
+"""The same for a press, while the muscles are known to be still at work."""
 
 
 class Hold:
@@ -56,7 +58,7 @@ class Press:
 
 
 class Presses:
-    """Cuts decisions into presses. Unlike a pause in a hold, rejected windows do not end one."""
+    """Cuts decisions into presses."""
 
     def __init__(self) -> None:
         self.current: Press | None = None
@@ -66,7 +68,8 @@ class Presses:
     def update(self, label: str, now: float, *, relaxed: bool) -> Press | None:
         """The press that has just ended, if one has."""
         press, gap = self.current, now - self._last_seen
-        over = not self._since_relaxed and gap > FORGIVEN_PAUSE and self._previous == REST
+        forgiven = FORGIVEN_REJECTION if self._since_relaxed else FORGIVEN_PAUSE
+        over = gap > forgiven and self._previous == REST
         ended = press if press and (over or label not in (REST, press.label)) else None
         if ended:
             self.current = None
@@ -90,7 +93,7 @@ class GestureSequence:
     """
 
     SHORTEST, LONGEST, LONGEST_PAUSE = 0.12, 1.2, 0.5
-    LONGEST_PAUSE_BETWEEN_TAPS = 1.0
+    LONGEST_PAUSE_BETWEEN_TAPS = 1.5
 
     def __init__(self, gestures: Sequence[str], quiet_before: float = 0.0) -> None:
         self._wanted, self._quiet_before = list(gestures), quiet_before
