@@ -119,6 +119,7 @@ def _with_imu(pairs: Sequence[Pair]) -> Mapping:
     modes: Modes
     if pairs:
         order = ["grip", "drink", "places"] if len(pairs) == 1 else ["grip", "places", "drink"]
+        order += ["turn", "tilt", "roll"][: max(0, len(pairs) - len(order))]
         (_, first), *others = _filled(order, pairs).items()
         modes, forearms = {"move": first, **dict(others)}, {}
     else:
