@@ -45,5 +45,9 @@ def test_cutting_the_link_stops_the_arm_for_good(arm_computer):
     assert "stopped" in outcomes[-1]["reason"]
 
 
-def test_by_default_another_computer_is_not_heard_even_if_it_names_this_one(arm_computer):
-    assert arm_computer() == [{"heard": False}]
+def test_another_computer_is_not_heard_even_if_it_names_this_one_and_ros_is_sourced(arm_computer):
+    assert arm_computer(ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET") == [{"heard": False}]
+
+
+def test_with_our_own_option_the_computers_find_each_other_unnamed(arm_computer):
+    assert arm_computer(EMG_TELEOP_NETWORK="true") == [{"heard": True}]

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -19,14 +20,14 @@ class Settings:
 
 class Example(TeleopNode):
     def __init__(self):
-        super().__init__("example", Settings)
+        super().__init__("arbiter", Settings)
         self.subscribe(topics.CUE, lambda _: 1 / 0)
     def health(self):
         return Health(OK, "fine", {"answer": 42})
     def close(self):
         print("closed", flush=True)
 
-if sys.argv[1:] and os.fork():
+if "as a child" in sys.argv and os.fork():
     os.wait()
 run_node(Example)
 """
@@ -40,8 +41,13 @@ def start(probe, *arguments):
         stderr=subprocess.STDOUT,
         text=True,
     )
-    ready.wait_for(lambda message: message.data == "example")
+    ready.wait_for(lambda message: message.data == "arbiter")
     return process
+
+
+def may_be_real_time():
+    trial = "import os; os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(11))"
+    return not subprocess.run([sys.executable, "-S", "-c", trial], capture_output=True).returncode
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
@@ -59,12 +65,17 @@ def test_the_death_of_the_parent_closes_the_node(probe):
 
 def test_a_node_reports_its_health_and_closes_on_an_exception(probe):
     diagnostics = probe.listen(topics.DIAGNOSTICS)
-    process = start(probe)
+    process = start(probe, "--ros-args", "-p", "robot_name:=r1")
     status = diagnostics.wait_for().status[0]
-    assert (status.name, status.message, status.values[0].value) == ("/example", "fine", "42")
+    threads = map(int, os.listdir(f"/proc/{process.pid}/task"))
+    policy = os.SCHED_RR if may_be_real_time() else os.SCHED_OTHER
+    assert {os.sched_getscheduler(thread) for thread in threads} == {policy}
+    assert (status.values[-1].value == "real-time") == (policy == os.SCHED_RR)
+    assert (status.name, status.message, status.values[0].value) == ("/arbiter", "fine", "42")
     publisher = probe.publisher(topics.CUE, subscribers=1)
     publisher.publish(topics.CUE.message_type())
     output = process.communicate(timeout=30)[0]
     assert output.index("closed\n") < output.index("Traceback")
     assert "ZeroDivisionError" in output
+    assert "'robot_name' is no parameter of this node" in output
     assert process.returncode == 1

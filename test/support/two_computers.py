@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks.campaign.bench import running_bench
 from benchmarks.campaign.runs import Fault, run
 from emg_ros.process import apply_default_environment
+from emg_ros.process.reach import NETWORK
 from support.commands import EMG_TELEOP
 from support.runs import synthetic_profile
 from support.waiting import wait_until
@@ -41,7 +42,8 @@ def cut_the_link(bench, sensor):
 
 
 def listen(bench, sensor):
-    assert sensor.wait() == 0
+    wait_until(lambda: bench.rested_at or sensor.poll() is not None, "the sensor's side", 90)
+    assert not sensor.poll()
     print(json.dumps({"heard": bool(bench.rested_at)}))
 
 
@@ -52,7 +54,7 @@ def main(folder, scenario):
     command += ["--seconds", "3"] * (scenario is listen)
     with subprocess.Popen(
         ["unshare", "--net", "sh", "-c", SENSOR_SET_UP, "sh", *command],
-        env=os.environ | {"ROS_STATIC_PEERS": ARM_SIDE},
+        env=os.environ | ({} if NETWORK in os.environ else {"ROS_STATIC_PEERS": ARM_SIDE}),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         bufsize=0,
