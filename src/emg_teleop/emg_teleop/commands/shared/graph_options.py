@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emg_core.errors import UserError
+from emg_drivers.names import SOURCE_HELP
 from emg_teleop.commands.shared.recording_options import add_recording_arguments, read_options
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ SHORTCUTS = {
     "allow_simulated_input": ("controller", "allow_simulated_input"),
     "console_address": ("console", "address"),
 }
+WITHOUT_UNIT = ("lsl", "serial", "topic")
+"""Any other sensor knows its own, and a set-up's `unit` is then meant for files."""
 WITH_PROFILES = ("arbiter", "calibrator", "console")
 FOR_EVERY_NODE = ("frame_prefix", "use_sim_time")
 
@@ -88,9 +91,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, default: str | None = 
         type=source_name,
         required=default is None,
         default=default,
-        help="replay:PATH, synthetic, myo, myo-dongle, quattrocento, sessantaquattro, "
-        "sessantaquattro+, muovi, muovi+, otbiolab, otbiolab-light, syncstation, trigno, mindrove, "
-        "brainflow:BOARD, lsl[:NAME], serial:PORT, topic:NAME, or none",
+        help=f"{SOURCE_HELP}, or none",
     )
     group.add_argument("--host", help="a network sensor's address, or the one to listen on")
     group.add_argument("--port", type=int, help="its TCP port")
@@ -139,6 +140,8 @@ def graph_options(
                 "source.columns=1,2,5; for an OT amplifier, --set source.ot.first_channel=N "
                 "--set source.ot.channels=COUNT."
             )
+        elif getattr(args, "unit", None) and args.source.partition(":")[0] in WITHOUT_UNIT:
+            tables.append({"source": {"unit": args.unit}})
     tables.append(chosen_parameters(GraphOptions(**fields)))
     tables += map(parameter_sources.from_assignment, args.set)
     return GraphOptions(
