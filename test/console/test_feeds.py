@@ -21,7 +21,7 @@ from emg_console.settings import ConsoleSettings
 from emg_console.signal_view import MOST_TRACES, SignalView
 from emg_core.errors import UserError
 from emg_core.files.profile_folder import ProfileFolder
-from emg_ros import calibration, topics
+from emg_ros import calibration, topics, wearer
 from emg_ros.convert import flat_samples
 
 
@@ -109,11 +109,43 @@ def test_traces_drop_the_offset_and_thin_out_many_channels():
     assert traces["scale"] <= 50
 
 
+@pytest.mark.parametrize("channels", [1, 2, 8])
+def test_an_envelope_is_shown_by_its_rise_above_rest(channels):
+    view, time = SignalView(100.0, channels, "count"), np.arange(500)[:, None] / 100
+    rise = 500 * np.clip(time - 2.5, 0, 1) * (np.arange(channels) % 2 == 0)
+    for part in np.split(np.float32(300 + rise + noise(500, channels)), 50):
+        view.push(part)
+    view.push(np.float32(300 + noise(100, channels)))
+    assert np.max(view.activity("", 0.0)["maps"][0]["values"]) < 5
+    view.push(np.float32(300 + rise[-100:] + noise(100, channels)))
+    values = np.ravel(view.activity("", 1.0)["maps"][0]["values"])
+    assert all(values[::2] > 95)
+    assert all(values[1::2] < 5)
+    traces = view.traces(1.0)
+    assert traces["envelope"]
+    assert traces["columns"][-1][1] * traces["scale"] / 100 == pytest.approx(500, rel=0.05)
+
+
+def test_raw_emg_on_an_offset_is_no_envelope():
+    view = SignalView(200.0, 2, "count")
+    view.push(np.concatenate([noise(500, 2), 40 * noise(500, 2)]) + 512)
+    assert not view.traces(0.0)["envelope"]
+
+
+def test_events_are_numbered_so_that_a_page_tells_each_once():
+    mail = Mail()
+    feeds = Feeds(mail, "/")
+    for texts in (['{"kind": "lock"}', "[]"], [], ['{"kind": "lock"}']):
+        mail[wearer.EVENT] += [String(data=text) for text in texts]
+        feeds.update(0.0)
+    assert feeds.sections["events"] == [{"kind": "lock", "serial": n} for n in (1, 2)]
+
+
 def test_a_damaged_profile_is_listed_with_its_problem(tmp_path):
     (tmp_path / "P01").mkdir()
     (tmp_path / "P01" / "cut.profile").write_bytes(b"PK")
-    (wearer,) = ProfileList(ProfileFolder(tmp_path)).read()
-    assert wearer["profiles"][0]["problem"].startswith("This file")
+    (listed,) = ProfileList(ProfileFolder(tmp_path)).read()
+    assert listed["profiles"][0]["problem"].startswith("This file")
 
 
 @pytest.fixture
@@ -126,7 +158,7 @@ def desk(tmp_path):
         path.touch()
     console = Console(link, ConsoleSettings(profile_folder=str(tmp_path / "profiles")))
     console.sections(0.0)
-    return link, lambda name, **arguments: asyncio.run(console.command(name, arguments))
+    return link, lambda name, /, **arguments: asyncio.run(console.command(name, arguments))
 
 
 @pytest.mark.parametrize(
@@ -143,6 +175,13 @@ def desk(tmp_path):
         ("lock", {"on": "false"}),
         ("hold", {"trials": 1e9, "seconds": 10}),
         ("steer", {"yaw": math.nan}),
+        ("steer", {"gap": 1e9}),
+        ("choose_wearer", {"wearer": ".."}),
+        ("choose_wearer", {"wearer": "P01"}),
+        ("configure", {"changes": "hands_free"}),
+        ("configure", {"changes": {"wearer": "P02"}}),
+        ("save_place", {"name": ["table"]}),
+        ("scores", {"wearer": ""}),
         ("open", {}),
     ],
 )

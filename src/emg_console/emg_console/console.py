@@ -10,6 +10,7 @@ from emg_console.exercises.practice import Practice
 from emg_console.feeds import Feeds
 from emg_console.profile_list import ProfileList
 from emg_console.settings import ConsoleSettings
+from emg_console.wearers import Wearers
 from emg_console.web.arguments import Arguments
 from emg_core.errors import UserError
 from emg_core.files.profile_folder import ProfileFolder, wearer_name
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from emg_console.graph_link import GraphLink
 
 LISTING_PERIOD = 2.0
+LONGEST_GAP = 5.0
 
 
 class Console:
@@ -27,10 +29,11 @@ class Console:
         self._link, self._settings = link, settings
         self._folder = ProfileFolder(settings.profile_folder)
         self._list = ProfileList(self._folder)
-        self._wearers: list[dict[str, Any]] | None = None
+        self._listed: list[dict[str, Any]] | None = None
         self._listing: asyncio.Task[None] | None = None
         self._feeds = Feeds(link.inbox, link.namespace)
-        self._practice = Practice(link)
+        self._wearers = Wearers(link, self._folder, lambda: self._feeds.sections)
+        self._practice = Practice(link, self._wearers)
         self._commands: dict[str, Callable[[Arguments], Awaitable[str | None]]] = {
             "stop": lambda _: link.call("stop"),
             "enable": lambda _: link.call("enable", data=True),
@@ -44,7 +47,15 @@ class Console:
             "cancel": lambda _: link.cancel_calibration(),
             "calibrate": self._calibrate,
             "resume": self._resume,
-            "use_profile": self._use_profile,
+            "refit": self._refit,
+            "use_profile": self._wearers.use_profile,
+            "choose_wearer": self._wearers.choose,
+            "configure": self._wearers.configure,
+            "scores": self._wearers.scores,
+            "save_place": lambda given: link.call("save_place", name=given.text("name")),
+            "forget_place": lambda given: link.call("forget_place", name=given.text("name")),
+            "go_to": lambda given: link.call("go_to", name=given.text("name")),
+            "level": lambda given: link.call("level", data=given.flag("on")),
             "hold": self._hold,
             "reach": self._reach,
             "end_practice": self._end_practice,
@@ -68,7 +79,7 @@ class Console:
         self._practice.update(self._feeds, now)
         return self._feeds.sections | {
             "console": {"steering": self._settings.steering, "folder": str(self._folder.root)},
-            "wearers": self._wearers,
+            "wearers": self._listed,
             "practice": self._practice.view(),
         }
 
@@ -79,7 +90,7 @@ class Console:
 
     async def _keep_listing(self) -> None:
         while True:
-            self._wearers = await asyncio.to_thread(self._list.read)
+            self._listed = await asyncio.to_thread(self._list.read)
             await asyncio.sleep(LISTING_PERIOD)
 
     def _calibrator_state(self) -> dict[str, Any]:
@@ -93,14 +104,25 @@ class Console:
         if protocol not in offered:
             raise UserError(f"choose one of the protocols: {', '.join(offered)}.")
         base = given.text("profile")
-        await self._link.start_calibration(
-            {
-                "wearer": wearer,
-                "protocol": protocol,
-                "gestures": given.texts("gestures"),
-                "base_profile": str(self._folder.find(wearer, base)) if base else "",
-            }
-        )
+        goal = {
+            "wearer": wearer,
+            "protocol": protocol,
+            "gestures": given.texts("gestures"),
+            "base_profile": str(self._folder.find(wearer, base)) if base else "",
+        }
+        self._check_not_calibrating()
+        await self._wearers.take_record(wearer, given.text("side"))
+        await self._link.start_calibration(goal)
+
+    async def _refit(self, _: Arguments) -> None:
+        """Of the profile in use, as a hands-free wearer asks for it."""
+        self._calibrator_state()
+        self._check_not_calibrating()
+        self._link.ask_for_refit(self._wearers.present())
+
+    def _check_not_calibrating(self) -> None:
+        if self._feeds.is_calibrating:
+            raise UserError("another calibration is under way.")
 
     async def _resume(self, given: Arguments) -> None:
         """Goes on from the last calibration's recording, and makes the `redo` gestures again."""
@@ -109,13 +131,6 @@ class Console:
             raise UserError("there is no calibration to go on from.")
         again = {"resume": recording, "redo": given.texts("redo")}
         await self._link.start_calibration(state["goal"] | again)
-
-    async def _use_profile(self, given: Arguments) -> None:
-        path = self._folder.find(given.text("wearer"), given.text("profile"))
-        # Another profile may read the wearer's resting arm as a gesture.
-        if self._feeds.sections["state"]:
-            await self._link.call("stop")
-        await self._link.call("load", path=str(path))
 
     async def _hold(self, given: Arguments) -> None:
         trials, seconds = given.number("trials", 1, 100), given.number("seconds", 2, 60)
@@ -133,4 +148,6 @@ class Console:
     async def _steer(self, given: Arguments) -> None:
         angles = {name: given.number(name, -math.pi, math.pi) for name in ("yaw", "pitch", "roll")}
         intent = {"gesture": given.text("gesture"), "effort": given.number("effort", 0, 1)}
-        self._link.steer(intent | angles)
+        ranges = {"chair": (-math.pi, math.pi), "gap": (0.0, LONGEST_GAP)}
+        mishaps = {name: given.number(name, *ranges[name]) for name in ranges if name in given}
+        self._link.steer(intent | angles | mishaps)

@@ -1,12 +1,14 @@
 """The topics that the console shows, and the newest word on each as plain values."""
 
+import itertools
 import json
 import math
+from collections import deque
 from collections.abc import Callable
 from typing import Any, Protocol
 
 from emg_console.signal_view import SignalView
-from emg_ros import calibration, topics
+from emg_ros import arm_topics, calibration, topics, wearer
 from emg_ros.convert import block_samples
 from emg_ros.topics import Topic
 
@@ -17,6 +19,7 @@ STREAMS = {
     topics.ARM_POSE: 1,
     topics.JOINT_STATES: 1,
     topics.DIAGNOSTICS: 50,
+    wearer.EVENT: 20,
 }
 """With how many messages may wait between two frames."""
 LATCHED = (
@@ -25,12 +28,17 @@ LATCHED = (
     topics.PROFILE_INFO,
     topics.ARM_WORKSPACE,
     topics.RECORDER_STATE,
+    arm_topics.ARM_STATE,
+    wearer.STATE,
     calibration.STATE,
+    calibration.RECOGNIZER_STATE,
 )
 
 STALE_AFTER = 1.5
 """Of a topic that repeats itself, s. What is older is not shown as if it were live."""
 SILENT_NODE_AFTER = 4.0
+EVENTS_KEPT = 4
+"""A page that skips frames still hears of so many."""
 LEVELS = ("ok", "warning", "error")
 
 
@@ -78,6 +86,9 @@ _SECTIONS: tuple[tuple[str, Topic, Callable[[Any], Any], bool], ...] = (
     ("workspace", topics.ARM_WORKSPACE, _json_object, False),
     ("recorder", topics.RECORDER_STATE, lambda message: {"bag": message.data}, False),
     ("calibration", calibration.STATE, _json_object, False),
+    ("recognizer", calibration.RECOGNIZER_STATE, _json_object, False),
+    ("arm", arm_topics.ARM_STATE, plain, False),
+    ("wearer", wearer.STATE, _json_object, False),
 )
 
 
@@ -87,6 +98,8 @@ class Feeds:
         self._heard_at: dict[str, float] = {}
         self._signal: SignalView | None = None
         self._nodes: dict[str, tuple[float, dict[str, Any]]] = {}
+        self._serials = itertools.count(1)
+        self._events: deque[dict[str, Any]] = deque(maxlen=EVENTS_KEPT)
         self.sections: dict[str, Any] = dict.fromkeys(name for name, *_ in _SECTIONS)
         """A section is None while nothing is known."""
         self.recognized: list[str] = []
@@ -104,6 +117,9 @@ class Feeds:
                 self.sections[name] = None
         self._update_signal(now)
         self._update_health(now)
+        for event in filter(None, map(_json_object, self._source.take(wearer.EVENT))):
+            self._events.append(event | {"serial": next(self._serials)})
+        self.sections["events"] = list(self._events)
 
     @property
     def is_calibrating(self) -> bool:

@@ -14,14 +14,14 @@ from std_msgs.msg import String
 
 from emg_console import feeds
 from emg_core.errors import UserError
-from emg_ros import calibration, topics
-from emg_ros.convert import to_stamp
+from emg_ros import calibration, topics, wearer
 from emg_ros.inbox import Inbox, unspun_node
 from emg_ros.node import TeleopNode
 
 ANSWER_POLL = 0.005
 ANSWER_TIMEOUT = 10.0
 TRIGGER, SET_BOOL = "std_srvs/srv/Trigger", "std_srvs/srv/SetBool"
+PLACE_NAME = "emg_teleop_msgs/srv/PlaceName"
 
 
 class Service(NamedTuple):
@@ -34,6 +34,11 @@ SERVICES = {
     "stop": Service("arm/stop", TRIGGER, "controller"),
     "enable": Service("arm/enable", SET_BOOL, "controller"),
     "home": Service("arm/home", TRIGGER, "controller"),
+    "save_place": Service("arm/save_place", PLACE_NAME, "controller"),
+    "forget_place": Service("arm/forget_place", PLACE_NAME, "controller"),
+    "go_to": Service("arm/go_to", PLACE_NAME, "controller"),
+    "level": Service("arm/level", SET_BOOL, "controller"),
+    "configure": Service(wearer.CONFIGURE, wearer.CONFIGURE_TYPE, "arbiter"),
     "recenter": Service("imu/recenter", TRIGGER, "arbiter"),
     "learn_direction": Service("imu/learn_direction", TRIGGER, "arbiter"),
     "lock": Service("teleop/lock", SET_BOOL, "arbiter"),
@@ -59,8 +64,10 @@ class GraphLink:
         }
         self.inbox = Inbox(owner, [*feeds.STREAMS, *feeds.LATCHED], lossy)
         self.namespace: str = owner.get_namespace()
+        self._stamp = owner.stamp
         self._cues = owner.advertise(topics.CUE)
         self._inhibit = owner.advertise(topics.ARM_INHIBIT)
+        self._refit = owner.advertise(calibration.REFIT)
         self._steer = owner.advertise(topics.STEER) if steering else None
         # Made now and not with the first page, so that the first stop need not wait for discovery.
         self._node = unspun_node(owner, "calls")
@@ -94,9 +101,12 @@ class GraphLink:
     async def cancel_calibration(self) -> None:
         await self._exchange("cancel", {})  # an empty request names every goal
 
+    def ask_for_refit(self, name: str) -> None:
+        self._refit.publish(String(data=name))
+
     def cue(self, label: str, repetition: int, first_index: int) -> None:
         message = Cue(first_index=first_index, label=label, repetition=repetition)
-        message.header.stamp, message.header.frame_id = to_stamp(time.time()), "console"
+        message.header.stamp, message.header.frame_id = self._stamp(), "console"
         self._cues.publish(message)
 
     def inhibit(self, reason: str) -> None:

@@ -132,3 +132,26 @@ def test_a_calibration_ends_the_test_without_the_arm_being_let_go(room):
 def test_reaching_is_refused_with_a_real_arm(room):
     with pytest.raises(UserError, match="simulated arm"):
         room.practice.start_reaching(room)
+
+
+@pytest.mark.parametrize(
+    ("wearer", "seconds", "kept", "said"),
+    [
+        ("Ann", 8, [("Ann", 2)], {"kept_for": "Ann"}),
+        ("Ann", 6, [("Ann", 1)], {"kept_for": "Ann"}),
+        ("Ann", 4, [], {}),
+        ("", 8, [], {"not_kept": "no wearer is chosen."}),
+    ],
+)
+def test_scores_are_kept_once_for_whoever_began_the_test(room, wearer, seconds, kept, said):
+    scores = []
+    room.present = lambda: wearer
+    room.keep = lambda name, test: scores.append((name, len(test["trials"])))
+    practice = Practice(room, room)
+    practice.start_holding(room, 2, 2.0, 0.0)
+    room.present = lambda: "Bob"
+    for now in np.arange(0, seconds, 0.2):
+        practice.update(room, now)
+    practice.end(room, "The page was closed.")
+    assert scores == kept
+    assert {key: text for key, text in practice.view().items() if "kept" in key} == said

@@ -24,6 +24,14 @@ class Arguments:
     def text(self, name: str) -> str:
         return _checked_text(self._message.get(name, ""), name)
 
+    def table(self, name: str) -> dict[str, Any]:
+        if not isinstance(value := self._message.get(name), dict):
+            raise UserError(f"{name} must be a table.")
+        return value
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._message
+
     def texts(self, name: str) -> list[str]:
         if not isinstance(values := self._message.get(name, []), list):
             raise UserError(f"{name} must be a list.")
