@@ -1,19 +1,34 @@
 """Uses the console as someone with only a keyboard would."""
 
 import contextlib
+import re
+from pathlib import Path
 
 import pytest
 
 from benchmarks.browser import NO_BROWSER, find_browser, open_browser
 
-LAPTOP, TABLET = {"width": 1366, "height": 700}, {"width": 820, "height": 1180}
+PHONE = {"width": 375, "height": 740}
+TABLET = {"width": 1024, "height": 768}
+LAPTOP = {"width": 1366, "height": 700}
 SMALLEST_TARGET = 44
+LAYOUT_FAULTS = Path(__file__).with_name("layout_faults.js").read_text()
+ABSOLUTE_PATH = re.compile(r"(?<![^\s'\"(])/[\w.-]+/\S+")
 
-# A box or a radio button is pressed through its label.
-SMALL_TARGETS = """(least) => [...document.querySelectorAll("a, button, input")]
-  .map((each) => each.closest("label") ?? each)
-  .filter((each) => each.offsetWidth && Math.min(each.offsetWidth, each.offsetHeight) < least)
-  .map((each) => each.outerHTML)"""
+# Notes the pitch of each note that is played, and each text that is spoken. Headless Chromium
+# has no voice, so it is given one of its own and one that needs the network.
+EARS = """
+  window.heard = [];
+  const setValue = AudioParam.prototype.setValueAtTime;
+  AudioParam.prototype.setValueAtTime = function (value, time) {
+    heard.push(value);
+    return setValue.call(this, value, time);
+  };
+  window.SpeechSynthesisUtterance = class { constructor(text) { this.text = text; } };
+  const voices = [false, true].map((localService) => ({ lang: "en-GB", localService }));
+  speechSynthesis.getVoices = () => voices;
+  speechSynthesis.speak = ({ text, voice }) => heard.push(voice.localService && text);
+"""
 
 
 @contextlib.contextmanager
@@ -33,9 +48,10 @@ class Visitor:
         self.expect = expect
         self.page = browser.new_page(viewport=LAPTOP)
         self.page.set_default_timeout(60_000)
-        self._url, self._errors, self._requests = url, [], []
+        self._url, self._errors, self._requests = url.partition("#")[0], [], []
         self.page.on("pageerror", lambda error: self._errors.append(error.stack))
         self.page.on("request", lambda request: self._requests.append(request.url))
+        self.page.add_init_script(EARS)
         self.page.goto(url)
         self.keyboard = self.page.keyboard
 
@@ -83,13 +99,18 @@ class Visitor:
         self.keyboard.up(key)
 
     def audit(self):
-        """No fault by axe, and at either size no small target and no sideways scrolling."""
+        """No fault by axe, no absolute path, and no fault of layout at any of three sizes."""
         from axe_playwright_python.sync_playwright import Axe
 
         found = Axe().run(self.page)
         assert not found.violations_count, found.generate_report()
-        for size in (TABLET, LAPTOP):
+        assert not ABSOLUTE_PATH.findall(self.page.locator("body").inner_text())
+        for size in (PHONE, TABLET, LAPTOP):
             self.page.set_viewport_size(size)
-            small = self.page.evaluate(SMALL_TARGETS, SMALLEST_TARGET)
-            assert not small, small
-            assert self.page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+            faults = self.page.evaluate(LAYOUT_FAULTS, SMALLEST_TARGET)
+            assert not faults, (size, faults)
+
+    def hears(self, words):
+        """Returns the notes and words up to these, and forgets them."""
+        self.page.wait_for_function("(words) => heard.includes(words)", arg=words)
+        return self.page.evaluate("(words) => heard.splice(0, heard.indexOf(words) + 1)", words)

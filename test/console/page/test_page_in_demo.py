@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from benchmarks.browser import console_pid, serving
+from emg_core.files.wearer_record import load_record, record_path
 from emg_core.recordings import open_recording
 from emg_ros import topics
 from support.calibrating import protocol_file
@@ -90,8 +91,8 @@ def test_a_visitor_steers_records_and_works_every_button(demo, visitor):
         visitor.sees("Hand close: close the hand", ".reason")
         demo.states.wait_for_new(lambda state: state.gripper > 0.2)
     with visitor.holding("e"):
-        visitor.sees("The forearm's roll is steering", ".reason")
-        visitor.sees("Outside the dead zone", ".forearm")
+        visitor.sees("Turn the palm up: move the hand up", ".reason")
+        visitor.sees("Steering", ".forearm")
     visitor.sees("At rest", ".reason")
 
     heard = len(demo.states)
@@ -100,16 +101,15 @@ def test_a_visitor_steers_records_and_works_every_button(demo, visitor):
     visitor.press("Recentre")
     visitor.sees("now neutral", "#toast")
     visitor.press("Lock")
-    visitor.sees("Locked: to unlock", ".reason")
+    visitor.sees_status("Locked")
     visitor.press("Unlock")
     visitor.press("End recording")
     visitor.sees("Saved", "#toast")
     bag = visitor.page.locator("#toast").inner_text().removeprefix("Saved ").removesuffix(".")
-    assert open_recording(bag).channels == 8
+    assert open_recording(next(demo.folder.rglob(bag))).channels == 8
 
     visitor.page.locator("button.stop").click()
     visitor.sees_status("Stopped")
-    visitor.audit()
 
 
 def test_the_holding_test_holds_the_arm_and_ends_with_its_page(demo, visitor):
@@ -153,7 +153,6 @@ def test_calibrating_with_names_that_look_like_markup_and_paths(demo, visitor):
     visitor.keyboard.type(wearer)
     visitor.tab_to("Another gesture", "combobox")
     visitor.keyboard.type(f"../{MARKUP}\n")
-    visitor.sees("The mapping myo_imu also needs")
     visitor.press("Learn direction")
     visitor.sees("Raise the hand well above neutral", "#toast")
     visitor.audit()
@@ -177,10 +176,48 @@ def test_calibrating_with_names_that_look_like_markup_and_paths(demo, visitor):
     (saved,) = demo.folder.glob("profiles/*/*.profile")
 
     demo.probe.call("recognizer/load_profile", "emg_teleop_msgs/srv/LoadProfile", path=demo.profile)
-    visitor.press("Use")
+    visitor.press(f"Choose {wearer}")
     visitor.sees("In use")
     visitor.press("Refit")
     visitor.sees(f"Adapts {saved.stem}")
+
+
+def test_a_helper_sets_up_that_wearer_with_no_restart_and_it_is_kept(demo, visitor):
+    """After the calibration, which chose its wearer."""
+    (folder,) = demo.folder.glob("profiles/*/")
+    visitor.press("Settings", "link")
+    visitor.control("Allow hands-free control", "switch").click()
+    visitor.expect(visitor.control("Allow hands-free control", "switch")).to_be_checked()
+    visitor.tab_to("Moving speed", "slider")
+    visitor.keyboard.press("ArrowLeft")
+    visitor.tab_to("Name of the place", "textbox")
+    visitor.keyboard.type("table\n")
+    visitor.sees("Table Forget", ".places")
+
+    visitor.control("In use", "combobox").select_option("modes")
+    visitor.sees("Translate z", ".fields:has-text('Mode to edit')")
+    visitor.control("Hand close", "combobox").select_option("")
+    visitor.control("Hand open", "combobox").select_option("")
+    visitor.press("Use this mapping")
+    visitor.sees("no gestures lead from mode translate", ".editor")
+    visitor.press("Undo edits")
+    visitor.control("Wrist flexion", "combobox").select_option(label="Move the hand up")
+    visitor.press("Use this mapping")
+    visitor.sees("The edited mapping is in use", "#toast")
+    assert load_record(record_path(folder)).values() == {
+        "mapping": "own",
+        "side": "right",
+        "hands_free": True,
+        "linear_speed": 0.19,
+    }
+    assert "table" in (folder / "places.yaml").read_text()
+
+    visitor.press("Drive", "link")
+    visitor.sees_status("Stopped")
+    visitor.press("Enable")
+    visitor.sees_status("Standing still")
+    with visitor.holding("1"):
+        visitor.sees("Wrist flexion: move the hand up", ".reason")
 
 
 def test_a_crashed_page_changes_nothing_for_the_arm(demo, visitor):

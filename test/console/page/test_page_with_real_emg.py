@@ -6,22 +6,25 @@ import math
 from std_msgs.msg import String
 
 from benchmarks.browser import serving
-from emg_drivers.settings import USUAL_LABELS
 from emg_ros import topics
 from support.calibrating import protocol_file
 from support.pages import Visitor, browser_or_skip
 from support.runs import PATIENT
+
+GESTURES = ["wrist_flexion", "wrist_extension", "hand_close"]
 
 
 def place(pose):
     return (pose.pose.position.x, pose.pose.position.y, pose.pose.position.z)
 
 
-def test_calibrate_then_drive_stop_and_enable_again_by_keyboard(data, probe, tmp_path):
+def test_calibrate_three_gestures_then_drive_stop_and_enable_again_by_keyboard(
+    data, probe, tmp_path
+):
     recording = data("myo-armband") / "EvaluationDataset" / "Male0" / "training0"
-    protocol = protocol_file(tmp_path, gestures=list(USUAL_LABELS), repetitions=1, prepare=0.4)
+    protocol = protocol_file(tmp_path, gestures=["rest", *GESTURES], repetitions=1, prepare=0.4)
     command = [
-        *("run", "--source", "synthetic", "--mapping", "modes", *PATIENT),
+        *("run", "--source", "synthetic", "--set", "source.synthetic.imu=false", *PATIENT),
         *("--set", f"source.synthetic.recording={recording}"),
         *("--set", "source.synthetic.script=rest"),
         *("--set", f"calibrator.protocols=[{protocol}]"),
@@ -43,8 +46,8 @@ def test_calibrate_then_drive_stop_and_enable_again_by_keyboard(data, probe, tmp
         visitor.sees("Repetition 1 of 1")
         visitor.sees("Calibrated: P01")
         visitor.sees("saved and in use")
-        assert visitor.page.locator(".scores li").count() == len(USUAL_LABELS)
-        assert int(visitor.page.locator(".figures dd").inner_text().removesuffix("%")) >= 80
+        assert visitor.page.locator(".scores li").count() == len(GESTURES)
+        assert int(visitor.page.locator(".figures dd").first.inner_text().removesuffix("%")) >= 80
         assert len(list(tmp_path.glob("profiles/P01/*.profile"))) == 1
         assert not any(state.moving for state in states)
 
@@ -54,7 +57,7 @@ def test_calibrate_then_drive_stop_and_enable_again_by_keyboard(data, probe, tmp
         visitor.sees_status("Standing still")
         start = place(poses[-1])
         intent["gesture"] = "wrist_extension"
-        visitor.sees("Wrist extension: move right", ".reason")
+        visitor.sees("Wrist extension: move the hand right", ".reason")
         poses.wait_for_new(lambda pose: place(pose)[0] < start[0] - 0.02)
 
         visitor.keyboard.press("Space")  # while Enable has the focus

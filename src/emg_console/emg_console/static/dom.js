@@ -87,6 +87,44 @@ export function meter(label) {
   };
 }
 
+/** A labelled drop-down list. `set` takes pairs of a value and its words, and the chosen value. */
+export function choiceList(label, change) {
+  const onchange = async () => {
+    pending += 1;
+    await change(list.value);
+    pending -= 1;
+  };
+  const list = html("select", { onchange });
+  const draw = rebuilt(list, (pairs) =>
+    pairs.map(([value, words]) => html("option", { value }, words)),
+  );
+  // Counted, so that a choice stays in sight until its answer has come.
+  let pending = 0;
+  return {
+    element: html("label.pick", html("span", label), list),
+    set(pairs, chosen) {
+      draw(pairs);
+      if (!pending && list.value !== chosen) list.value = chosen;
+    },
+  };
+}
+
+export function table(headings, rows) {
+  const line = (tag, cells) =>
+    html(
+      "tr",
+      cells.map((cell) => html(tag, cell)),
+    );
+  return html(
+    "table",
+    html("thead", line("th", headings)),
+    html(
+      "tbody",
+      rows.map((cells) => line("td", cells)),
+    ),
+  );
+}
+
 /** Shows one of several panels, and hands it the focus if the one that had it goes. */
 export function panels(parts) {
   const element = html(
@@ -121,6 +159,13 @@ const ICONS = {
   cross: "M6 6l12 12M18 6L6 18",
   warning: "M12 3l10 18H2zM12 10v5M12 18v.1",
   redo: "M4 4v6h6M4.5 10a8 8 0 1 1 .5 5.5",
+  menu: "M4 6h16M4 12h16M4 18h16",
+  print: "M7 8V3h10v5M7 17H4V8h16v9h-3M7 13h10v8H7z",
+  sound: "M3 9v6h4l5 4V5L7 9zM16 9a4 4 0 0 1 0 6M19 6a8 8 0 0 1 0 12",
+  mute: "M3 9v6h4l5 4V5L7 9zM16 9l6 6M22 9l-6 6",
+  yaw: "M3 12h18M7 8l-4 4 4 4M17 8l4 4-4 4",
+  pitch: "M12 3v18M8 7l4-4 4 4M8 17l4 4 4-4",
+  roll: "M5 16a7.5 7.5 0 1 1 14 0M2 12.5l3 4 4-3M22 12.5l-3 4-4-3",
   arrow: "M4 12h15M13 6l6 6-6 6",
 };
 

@@ -1,13 +1,21 @@
 // Names and numbers as people read them.
 
+import { withoutFolders } from "./paths.js";
+
 export const spoken = (name) => name.replaceAll("_", " ");
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const titled = (name) => capital(spoken(name));
-export const sentence = (text) =>
-  text && !/[.!?]$/.test(text) ? `${capital(text)}.` : capital(text);
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const sameName = (a, b) => a.trim().toLowerCase() === b.trim().toLowerCase();
 export const percent = (share) => (share == null ? "–" : `${Math.round(100 * share)}%`);
 export const listed = (names) => new Intl.ListFormat("en-GB").format(names);
-export const fileName = (path) => path.split("/").pop();
+
+/** Makes a node's message fit to show. */
+export function sentence(text) {
+  const short = withoutFolders(text);
+  const start = short.charAt(0) === text.charAt(0) ? capital(short) : short; // not a file's name
+  return start && !/[.!?]$/.test(start) ? `${start}.` : start;
+}
 
 export function duration(seconds) {
   const rounded = Math.round(seconds / 5) * 5;
@@ -24,10 +32,7 @@ export function directed(amount, unit, positive, negative) {
 /** The two ways along x, y and z, for the wearer of a JACO. */
 export const WAYS = { x: ["left", "right"], y: ["back", "forward"], z: ["up", "down"] };
 
-/** What a gesture does. Only for an arm of known shape do the axes have everyday names. */
-export function actionWords(action, workspace) {
-  const [, sign, axis] =
-    (workspace?.joints.length && /^move along ([+-])([xyz])$/.exec(action)) || [];
-  const words = axis ? `move ${WAYS[axis][sign === "+" ? 0 : 1]} (${sign}${axis})` : spoken(action);
-  return words.replace(/-(?=[xyz]\)?$)/, "−");
-}
+export const SIDES = [
+  ["right", "Right arm"],
+  ["left", "Left arm"],
+];

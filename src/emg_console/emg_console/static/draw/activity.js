@@ -1,7 +1,7 @@
 // Where the muscles work: petals for a ring, bars for loose channels, and maps for a grid.
 
 import { capital } from "../words.js";
-import { between } from "./geometry.js";
+import { between, clamp } from "./geometry.js";
 import { Surface } from "./surface.js";
 
 // Ever lighter, so that it reads without colour vision.
@@ -16,42 +16,64 @@ const SHADES = Array.from({ length: 101 }, (_, value) => {
   const place = Math.min(4 * (value / 100) ** 0.7, 3.999);
   return `rgb(${between(RAMP[Math.floor(place)], RAMP[Math.floor(place) + 1], place % 1).map(Math.round)})`;
 });
-const [TRACK, FILL] = ["#e6ebf3", "#2563eb"];
+const [TRACK, FILL, OUTLINE] = ["#e6ebf3", "#2563eb", "#111a2e"];
+const WIDEST_BAR = 72;
 
-function drawRing(surface, values, numbers) {
-  const { context, width, height } = surface;
-  const outer = Math.max(10, Math.min(width, height) / 2 - 15);
-  const [inner, step] = [outer * 0.3, (2 * Math.PI) / values.length];
-  const petal = (middle, radius, colour) => {
-    const [from, to] = [middle - step * 0.44, middle + step * 0.44];
+/** `shape(index, percent)` makes the path of one channel. `trained` is drawn as outlines. */
+function drawChannels(context, shape, values, trained) {
+  const paint = (index, value, colour) => {
     context.beginPath();
-    context.arc(width / 2, height / 2, radius, from, to);
-    context.arc(width / 2, height / 2, inner, to, from, true);
+    shape(index, value);
     context.fillStyle = colour;
     context.fill();
   };
+  Object.assign(context, {
+    strokeStyle: OUTLINE,
+    lineWidth: values.length > 16 ? 1 : 2.5,
+    lineJoin: "round",
+  });
   values.forEach((value, index) => {
-    const middle = index * step - Math.PI / 2;
-    petal(middle, outer, TRACK);
-    petal(middle, inner + ((outer - inner) * value) / 100, FILL);
-    if (index % Math.ceil(values.length / 16) || !numbers[index]) return;
-    const [x, y] = [Math.cos(middle), Math.sin(middle)].map((part) => part * (outer + 9));
-    surface.text(numbers[index], width / 2 + x, height / 2 + y, { size: 11 });
+    paint(index, 100, TRACK);
+    paint(index, value, FILL);
+    if (!trained) return;
+    paint(index, trained[index], "transparent");
+    context.stroke();
   });
 }
 
-function drawBars(surface, values, numbers) {
-  const { context, width } = surface;
-  const [step, height] = [width / values.length, surface.height - 18];
-  values.forEach((value, index) => {
-    context.fillStyle = TRACK;
-    context.fillRect((index + 0.1) * step, 0, step * 0.8, height);
-    context.fillStyle = FILL;
-    context.fillRect((index + 0.1) * step, height, step * 0.8, (-height * value) / 100);
-    if (index % Math.ceil(24 / step) === 0)
-      surface.text(numbers[index], Math.max(5, (index + 0.5) * step), height + 10, { size: 11 });
+function drawRing(surface, values, numbers, trained) {
+  const { context, width, height } = surface;
+  const outer = Math.max(10, Math.min(width, height) / 2 - 15);
+  const [inner, step] = [outer * 0.3, (2 * Math.PI) / values.length];
+  const middle = (index) => index * step - Math.PI / 2;
+  const petal = (index, value) => {
+    const [from, to] = [middle(index) - step * 0.44, middle(index) + step * 0.44];
+    context.arc(width / 2, height / 2, inner + ((outer - inner) * value) / 100, from, to);
+    context.arc(width / 2, height / 2, inner, to, from, true);
+    context.closePath();
+  };
+  drawChannels(context, petal, values, trained);
+  numbers.forEach((number, index) => {
+    if (index % Math.ceil(values.length / 16) || !number) return;
+    const [x, y] = [Math.cos, Math.sin].map((part) => part(middle(index)) * (outer + 9));
+    surface.text(number, width / 2 + x, height / 2 + y, { size: 11 });
   });
 }
+
+function drawBars(surface, values, numbers, trained) {
+  const { context, width } = surface;
+  const [step, floor] = [Math.min(WIDEST_BAR, width / values.length), surface.height - 18];
+  const x = (place) => (width - step * values.length) / 2 + place * step;
+  const bar = (index, value) =>
+    context.rect(x(index + 0.1), floor, step * 0.8, ((2 - floor) * value) / 100);
+  drawChannels(context, bar, values, trained);
+  numbers.forEach((number, index) => {
+    if (index % Math.ceil(24 / step) === 0)
+      surface.text(number, Math.max(5, x(index + 0.5)), floor + 10, { size: 11 });
+  });
+}
+
+const drawingFor = (kind, count) => (kind === "ring" && count > 2 ? drawRing : drawBars);
 
 function drawCentre(context, x, y) {
   context.beginPath();
@@ -94,7 +116,18 @@ export function activityPlot() {
     if (!activity) return;
     const { kind, maps, numbers } = activity;
     if (!numbers.length) drawMaps(surface, maps);
-    else (kind === "ring" ? drawRing : drawBars)(surface, maps[0].values.flat(), numbers);
+    else drawingFor(kind, numbers.length)(surface, maps[0].values.flat(), numbers);
+  });
+  return { element: surface.element, render };
+}
+
+export function patternPlot() {
+  const surface = new Surface("The present pattern of the muscles, over the learned one");
+  const percents = (shares) => shares?.map((share) => 100 * clamp(share, 0, 1));
+  const render = surface.painter((pattern, trained, kind) => {
+    if (!pattern?.length) return;
+    const numbers = pattern.map((_, index) => index + 1);
+    drawingFor(kind, pattern.length)(surface, percents(pattern), numbers, percents(trained));
   });
   return { element: surface.element, render };
 }

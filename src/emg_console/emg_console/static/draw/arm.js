@@ -1,14 +1,17 @@
 // The arm, its workspace and the wearer's keep-out zone, as solids of a Scene.
 
-import { add, between, Frame, length, scale, unit, X, Y, Z } from "./geometry.js";
+import { add, between, Frame, length, scale, subtract, unit, X, Y, Z } from "./geometry.js";
 import { circle } from "./scene.js";
 
 const CARBON = { light: "#7d8ba3", body: "#303a4d", dark: "#141a26" };
 const HOUSING = { ...CARBON, cap: "#c3ccda" };
 const METAL = { light: "#ffffff", body: "#b9c3d3", dark: "#6f7c92", cap: "#d5dce7" };
 const FINGER = { light: "#9dc0ff", body: "#2f6fed", dark: "#173f9c" };
+const CUP = { light: "#fff7ed", body: "#fdba74", dark: "#c2410c", cap: "#7c2d12" };
 const PERSON = { light: "#eef2f9", body: "#d3dcec", dark: "#b2bfd6" };
 const ZONE = { light: "#f59e0b05", body: "#f59e0b0c", dark: "#f59e0b22", edge: "#b4530977" };
+const TOUCHED = { light: "#dc262611", body: "#dc262622", dark: "#dc262644", edge: "#c41e1e" };
+const MOUTH = { light: "#ccfbf144", body: "#14b8a622", dark: "#0f766e44", edge: "#0f766e" };
 const TARGET = { light: "#bbf7d0aa", body: "#22c55e88", dark: "#15803dbb", edge: "#14532d" };
 const [INK, MOTION] = ["#4b5870", "#c2410c"];
 
@@ -20,7 +23,7 @@ function steps(low, high) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
 }
 
-function drawWorkspace(scene, { low, high }) {
+function drawWorkspace(scene, { low, high }, isTouched) {
   const level = (z) =>
     closed([
       [low[0], low[1], z],
@@ -42,11 +45,11 @@ function drawWorkspace(scene, { low, high }) {
     ]),
   ];
   scene.lines(grid, "#dbe2ed");
-  scene.lines([floor], "#93a1b8", 1.5);
+  scene.lines([floor], isTouched ? TOUCHED.edge : "#93a1b8", 1.5);
   scene.lines(
     [ceiling, ...floor.slice(1).map((corner, i) => [corner, ceiling[i + 1]])],
-    "#a5b1c5",
-    1,
+    isTouched ? TOUCHED.edge : "#a5b1c5",
+    isTouched ? 2 : 1,
     [4, 5],
   );
 }
@@ -64,7 +67,6 @@ function drawAxes(scene) {
 function addWearer(scene, { from, to, radius }) {
   const up = (share, across = 0, ahead = 0) =>
     add(between(from, to, share), [across * radius, -ahead * radius, 0]);
-  scene.polygon(circle([from[0], from[1], 0], Z, radius, 64), "#f59e0b1c");
   const chest = [
     [0, 0.42],
     [0.04, 0.46],
@@ -87,6 +89,9 @@ function addWearer(scene, { from, to, radius }) {
     scene.capsule(elbow, hand, radius * 0.12, radius * 0.09, PERSON);
   }
   scene.ball(up(0.92), radius * 0.29, PERSON);
+}
+
+function addZone(scene, { from, to, radius }, material) {
   // The zone ends at the floor.
   const rims = [from, to].flatMap((end) =>
     [Z, scene.towards].flatMap((axis) => circle(end, axis, radius, 64)),
@@ -96,7 +101,7 @@ function addWearer(scene, { from, to, radius }) {
     from,
     to,
     radius,
-    ZONE,
+    material,
   );
 }
 
@@ -117,6 +122,13 @@ function addHand(scene, tool, grip) {
     scene.capsule(root, joint, 0.012, 0.011, FINGER);
     scene.capsule(joint, tip, 0.011, 0.008, FINGER);
   }
+}
+
+/** While the controller keeps a cup level. It tips towards the wearer. */
+function addCup(scene, middle, tilt, outward) {
+  const up = add(scale(Z, Math.cos(tilt)), scale(outward, -Math.sin(tilt)));
+  const [foot, rim] = [-0.05, 0.05].map((height) => add(middle, scale(up, height)));
+  scene.cylinder(foot, rim, 0.03, 0.04, CUP);
 }
 
 function addLinks(scene, frames) {
@@ -161,17 +173,46 @@ function drawFoot(scene, point, radius, colour) {
   scene.lines([[foot, point]], colour, 1.2, [2, 4]);
 }
 
-export function drawArm(scene, { workspace, joints, pose, grip, velocity, target }) {
+function drawPlaces(scene, places, goal) {
+  for (const [name, { position }] of Object.entries(places ?? {})) {
+    if (name === "mouth") continue;
+    const colour = name === goal ? "#136c35" : INK;
+    scene.polygon(circle(position, scene.towards, 0.011), colour);
+    scene.label(add(position, scale(scene.up, -0.02 - 12 / scene.zoom)), name, {
+      colour,
+      weight: 600,
+    });
+  }
+}
+
+/** The way to the eyes is kept clear when `isSeat`: the wearer and their zones are left out. */
+export function drawArm(
+  scene,
+  { workspace, joints, pose, grip, velocity, target, tilt, limiting, goal, isSeat },
+) {
   const frames = jointFrames(workspace.joints, joints);
   const tool = frames.length ? frames.at(-1).then(workspace.tool) : pose && Frame.fromPose(pose);
-  drawWorkspace(scene, workspace.box);
-  if (workspace.keep_out) addWearer(scene, workspace.keep_out);
+  const { keep_out: zone, mouth } = workspace;
+  drawWorkspace(scene, workspace.box, limiting === "workspace");
+  if (zone) {
+    const foot = circle([zone.from[0], zone.from[1], 0], Z, zone.radius, 64);
+    scene.polygon(foot, limiting === "keep_out" ? TOUCHED.dark : "#f59e0b1c");
+  }
+  if (zone && !isSeat) {
+    addWearer(scene, zone);
+    addZone(scene, zone, limiting === "keep_out" ? TOUCHED : ZONE);
+  }
+  if (zone && mouth && !isSeat) {
+    const { position, outward, radius } = mouth;
+    const inside = zone.radius - length(subtract(position, zone.to).slice(0, 2));
+    scene.cylinder(position, add(position, scale(outward, inside)), radius, radius, MOUTH);
+  }
   if (frames.length) {
     const shadow = [...frames, tool].map(({ origin: [x, y] }) => [x, y, 0]);
     scene.lines([shadow], "#1e293b1c", 0.065 * scene.zoom);
     addLinks(scene, frames);
   }
-  drawAxes(scene);
+  if (!isSeat) drawAxes(scene);
   if (target) {
     drawFoot(scene, target.centre, target.diameter / 2, "#15803d");
     scene.ball(target.centre, target.diameter / 2, TARGET);
@@ -179,10 +220,12 @@ export function drawArm(scene, { workspace, joints, pose, grip, velocity, target
   if (tool) {
     drawFoot(scene, tool.origin, 0.03, "#2563eb");
     addHand(scene, tool, grip);
+    if (tilt != null) addCup(scene, tool.origin, tilt, mouth?.outward ?? scale(Y, -1));
   }
   scene.drawSolids();
-  if (workspace.keep_out) {
-    const { to, radius } = workspace.keep_out;
+  drawPlaces(scene, workspace.places, goal);
+  if (zone && !isSeat) {
+    const { to, radius } = zone;
     scene.label(add(to, scale(scene.up, radius * 0.58)), "Keep out", {
       colour: "#8a3f07",
       weight: 600,

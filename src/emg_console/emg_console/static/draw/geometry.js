@@ -9,6 +9,7 @@ export const unit = (a) => scale(a, 1 / (length(a) || 1));
 export const between = (a, b, share) => add(a, scale(subtract(b, a), share));
 export const cross = ([a, b, c], [x, y, z]) => [b * z - c * y, c * x - a * z, a * y - b * x];
 export const radians = (degrees) => (degrees * Math.PI) / 180;
+export const degrees = (angle) => (angle * 180) / Math.PI;
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 export const [X, Y, Z] = [
   [1, 0, 0],

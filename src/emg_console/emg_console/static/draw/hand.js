@@ -151,6 +151,8 @@ function movement(pose) {
     const angles = shares.map((share) => radians(165 - 145 * share));
     return angles.map((angle) => [pose.twist * 58 * Math.cos(angle), -8 + 30 * Math.sin(angle)]);
   }
+  if (pose.sways)
+    return shares.map((share) => [140 * share - 70, -160 - 25 * Math.sin(Math.PI * share)]);
   if (!pose.flex && !pose.deviate) return [];
   return shares.map((share) => placer(partly(pose, 0.15 + 0.75 * share))([0, 164, 0]));
 }

@@ -1,5 +1,6 @@
 // How each known gesture is drawn and described. The hand is a right one, with the wrist at the
-// origin: x runs to the thumb, y along the fingers, and z out of the palm.
+// origin: x runs to the thumb, y along the fingers, and z out of the palm. The style
+// sheet mirrors it for a left arm.
 //
 // curl: index to little finger, 0 straight to 1 closed.  spread: 0 together to 1 splayed.
 // flex, deviate: the wrist's angles.  view: turn about the forearm; 0 shows the palm.
@@ -105,12 +106,17 @@ const POSES = {
     view: -72,
   },
 };
+/** Drawn for the movements that a calibration learns to ignore. */
+const MOVEMENTS = {
+  arm_movement: { ...POSES.rest, sways: true },
+  fidgeting: { curl: [0.05, 0.55, 0.15, 0.7], spread: 0.6, thumb: "raised", view: -25 },
+};
 const NEUTRAL = { curl: [0, 0, 0, 0], spread: 0, flex: 0, deviate: 0, view: 0, tilt: 0, twist: 0 };
 const OWN = { hint: "Make this gesture the same way each time.", isUnknown: true };
 
 export const KNOWN_GESTURES = Object.keys(POSES);
 
 export function poseOf(gesture) {
-  const pose = Object.hasOwn(POSES, gesture) ? POSES[gesture] : OWN;
+  const pose = [POSES, MOVEMENTS].find((known) => Object.hasOwn(known, gesture))?.[gesture] ?? OWN;
   return { ...NEUTRAL, ...pose, thumb: THUMBS[pose.thumb ?? "beside"] };
 }

@@ -1,8 +1,8 @@
 // A small 3D painter on a 2D canvas, which needs no graphics card. Solids are drawn far to near.
 
-import { add, between, cross, dot, hull, scale, subtract, unit, X, Z } from "./geometry.js";
+import { between, cross, dot, hull, scale, subtract, unit, X, Z } from "./geometry.js";
 
-const CAMERA_DISTANCE = 5;
+const NEAREST = 0.08;
 
 /** Points on a circle round `centre`, square to `axis`. */
 export function circle(centre, axis, radius, count = 24) {
@@ -17,8 +17,11 @@ export function circle(centre, axis, radius, count = 24) {
 export class Scene {
   #solids = [];
 
-  /** The camera looks at `focus` from `azimuth` and `elevation`. `span` is what fits, in metres. */
-  constructor(surface, { azimuth, elevation, focus, span }) {
+  /**
+   * The camera looks at `focus` from `azimuth`, `elevation` and `distance`. `span` is what fits
+   * there, in metres.
+   */
+  constructor(surface, { azimuth, elevation, focus, span, distance = 5 }) {
     const towards = [
       Math.cos(azimuth) * Math.cos(elevation),
       Math.sin(azimuth) * Math.cos(elevation),
@@ -30,6 +33,7 @@ export class Scene {
       surface,
       context: surface.context,
       focus,
+      distance,
       towards,
       right,
       zoom,
@@ -42,7 +46,7 @@ export class Scene {
   project(point) {
     const offset = subtract(point, this.focus);
     const near = dot(offset, this.towards);
-    const size = (this.zoom * CAMERA_DISTANCE) / Math.max(0.5, CAMERA_DISTANCE - near);
+    const size = (this.zoom * this.distance) / Math.max(NEAREST, this.distance - near);
     const { width, height } = this.surface;
     return [
       width / 2 + dot(offset, this.right) * size,
@@ -55,20 +59,18 @@ export class Scene {
   /** Drawn at once, like `polygon` and `label`. */
   lines(paths, colour, width = 1, dash = []) {
     this.context.beginPath();
-    for (const path of paths) this.#trace(path.map((point) => this.project(point)));
+    for (const path of paths) this.#trace(this.#inView(path));
     Object.assign(this.context, { strokeStyle: colour, lineWidth: width }).setLineDash(dash);
     this.context.stroke();
     this.context.setLineDash([]);
   }
 
   polygon(points, colour) {
-    this.#fill(
-      points.map((point) => this.project(point)),
-      colour,
-    );
+    this.#fill(this.#inView([...points, points[0]]), colour);
   }
 
   label(point, words, style) {
+    if (this.#ahead(point) < 0) return;
     const [x, y] = this.project(point);
     this.surface.text(words, x, y, style);
   }
@@ -122,7 +124,24 @@ export class Scene {
     for (const { draw } of this.#solids.splice(0).sort((a, b) => a.near - b.near)) draw();
   }
 
+  /** How far a point is beyond the nearest that the camera sees. */
+  #ahead(point) {
+    return this.distance - NEAREST - dot(subtract(point, this.focus), this.towards);
+  }
+
+  /** A path on the canvas, cut off where it passes behind the camera. */
+  #inView(path) {
+    const ahead = path.map((point) => this.#ahead(point));
+    const kept = path.flatMap((point, i) => {
+      const crosses = i > 0 && ahead[i - 1] * ahead[i] < 0;
+      const cut = crosses && between(path[i - 1], point, ahead[i - 1] / (ahead[i - 1] - ahead[i]));
+      return [cut, ahead[i] >= 0 && point].filter(Boolean);
+    });
+    return kept.map((point) => this.project(point));
+  }
+
   #solid(from, to, radius, material, outline, finish) {
+    if (this.#ahead(from) < 0 || this.#ahead(to) < 0) return;
     const [a, b, middle] = [from, to, between(from, to, 0.5)].map((point) => this.project(point));
     const draw = () => {
       this.context.beginPath();

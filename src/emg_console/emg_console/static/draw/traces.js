@@ -1,5 +1,6 @@
 // Scrolling EMG traces. Each frame moves the picture along and draws only the new columns.
 
+import { clamp } from "./geometry.js";
 import { Surface } from "./surface.js";
 
 const LONGEST_HISTORY = 1000;
@@ -19,7 +20,13 @@ export class TraceHistory {
     const before = this.newest;
     if (traces === before || (!traces && !before)) return;
     this.newest = traces ?? null;
-    if (!traces || !before || traces.end < before.end || traces.channels !== before.channels) {
+    if (
+      !traces ||
+      !before ||
+      traces.end < before.end ||
+      traces.channels !== before.channels ||
+      traces.envelope !== before.envelope
+    ) {
       this.columns = [];
       this.starts += 1;
     }
@@ -36,21 +43,25 @@ export function tracePlot(history) {
   const { context } = surface;
   let drawn = {};
 
-  function drawColumns(count, { scale }, traces) {
+  function drawColumns(count, { scale, envelope }, traces) {
     const row = surface.height / traces;
     const columns = history.columns.slice(-count);
     // Where traces lie close, a full line for each would leave no white for activity to show on.
     const thinnest = Math.min(1 / surface.ratio, row / 12);
+    // An envelope stands on the foot of its row, and raw EMG swings about the middle.
+    const [zero, height] = envelope ? [0.95, 0.88] : [0.5, 0.56];
     for (let trace = 0; trace < traces; trace++) {
       context.fillStyle = COLOURS[trace % 2];
       columns.forEach(({ extremes, scale: own }, index) => {
-        const reach = (value) =>
-          Math.max(-1, Math.min(1, (value * own) / scale / 100)) * row * 0.56;
-        const [low, high] = [reach(extremes[2 * trace]), reach(extremes[2 * trace + 1])];
+        const reach = (value) => clamp((value * own) / scale / 100, -1, 1) * row * height;
+        const [low, high] = [
+          envelope ? 0 : reach(extremes[2 * trace]),
+          reach(extremes[2 * trace + 1]),
+        ];
         const x = surface.width - (columns.length - index) * COLUMN_WIDTH;
         context.fillRect(
           x,
-          (trace + 0.5) * row - high - thinnest / 2,
+          (trace + zero) * row - high - thinnest / 2,
           COLUMN_WIDTH,
           high - low + thinnest,
         );

@@ -11,36 +11,10 @@ import {
   setText,
   show,
 } from "../dom.js";
-import { actionWords, sentence, spoken } from "../words.js";
+import { fileName } from "../paths.js";
+import { describe } from "../status.js";
+import { sentence } from "../words.js";
 import { toast } from "./toast.js";
-
-const STEERED_BY = {
-  forearm_xy: "The forearm is steering",
-  forearm_z: "The forearm's roll is steering",
-  external: "Another program is steering",
-  carer: "The carer has control",
-};
-
-/** Tone, icon, headline and reason. */
-function describe(status, { state, gesture, arbiter, workspace }) {
-  if (status === "connecting") return ["idle", "pause", "Connecting", ""];
-  if (status === "lost") {
-    const warning = "The arm may still move, and this page cannot stop it. Reconnecting";
-    return ["lost", "warning", "Link lost", warning];
-  }
-  if (!state) return ["idle", "pause", "No arm", "No controller is reporting"];
-  if (state.homing) return ["moving", "home", "Going home", "Any command or a stop ends it"];
-  if (state.moving) {
-    const action = arbiter?.actions[arbiter.gestures.indexOf(gesture?.label)];
-    const byGesture = action ? `${spoken(gesture.label)}: ${actionWords(action, workspace)}` : "";
-    return ["moving", "play", "Moving", STEERED_BY[state.control] ?? byGesture];
-  }
-  if (state.enabled)
-    return ["ready", arbiter?.locked ? "lock" : "pause", "Standing still", state.reason];
-  if (state.fault) return ["fault", "warning", "Stopped by a fault", state.reason];
-  const headline = { inhibited: "Held still", disabled: "Not enabled" }[state.code] ?? "Stopped";
-  return ["stopped", "stop", headline, state.reason];
-}
 
 function stopOnKeys(stop) {
   const isSpace = (event) => event.key === " " || event.code === "Space";
@@ -63,7 +37,7 @@ function recordButton(app) {
   element.addEventListener("click", async () => {
     const on = !app.link.live.recorder?.bag;
     const { ok, text } = await app.act("record", { on });
-    if (ok) toast(`${on ? "Recording to" : "Saved"} ${text}`);
+    if (ok) toast(`${on ? "Recording to" : "Saved"} ${fileName(text)}`);
   });
   return ({ recorder }) => {
     show(element, recorder);
@@ -110,14 +84,14 @@ export function controlBar(app) {
   return {
     render(live) {
       const { state, arbiter, gesture } = live;
-      const [tone, symbol, title, why] = describe(link.status, live);
+      const { tone, symbol, headline: title, reason: why } = describe(link.status, live);
       setAttribute(element, "data-tone", tone);
       setAttribute(document.body, "data-link", link.status);
       setBadge(symbol);
       setText(headline, title);
-      setText(reason, sentence(why));
+      setText(reason, why);
       // Moving and standing take turns too fast to be read out.
-      announce(state?.enabled ? "The arm is enabled." : `${title}. ${sentence(why)}`);
+      announce(state?.enabled ? "The arm is enabled." : `${title}. ${why}`);
       setAvailable(
         enable,
         state && state.code !== "inhibited" && (!state.enabled || state.control === "carer"),

@@ -2,7 +2,7 @@
 
 import { html, rebuilt, setAttribute, setText, show, svg } from "../dom.js";
 import { gestureDrawing } from "../draw/hand.js";
-import { activityCard, signalCard } from "./sensor_cards.js";
+import { activityCard, patternCard, signalCard } from "./sensor_cards.js";
 
 /** `details` stand under the instruction, and the signal under it all. */
 export function cueView(app, ...details) {
@@ -12,6 +12,7 @@ export function cueView(app, ...details) {
     html("h2"),
     html("p.hint"),
   ];
+  const posture = html("p.posture");
   const arc = svg("circle", { class: "arc", r: 44, pathLength: 100, transform: "rotate(-90)" });
   const seconds = svg("text", { y: 2 });
   const clock = svg(
@@ -27,6 +28,7 @@ export function cueView(app, ...details) {
     lead,
     name,
     hint,
+    posture,
   );
   const panel = html(
     "section.card.cue",
@@ -35,18 +37,22 @@ export function cueView(app, ...details) {
     html("div.side", html("div.now", words, clock), ...details),
   );
   const draw = rebuilt(picture, gestureDrawing);
-  const [signal, activity] = [signalCard(app.traces), activityCard()];
+  const [signal, activity, pattern] = [signalCard(app.traces), activityCard(), patternCard()];
   return {
-    element: html("div.guided", panel, html("div.below", signal.element, activity.element)),
+    element: html(
+      "div.guided",
+      html("div.above", panel, pattern.element),
+      html("div.below", signal.element, activity.element),
+    ),
     /** `isOn` is true while the gesture is to be made. A `duration` of 0 hides the countdown. */
     render(live, cue) {
-      signal.render(live);
-      activity.render(live);
+      for (const part of [signal, activity, pattern]) part.render(live);
       draw(cue.gesture);
       setAttribute(panel, "data-on", cue.isOn);
       setText(lead, cue.lead);
       setText(name, cue.title);
       setText(hint, cue.hint);
+      setText(posture, cue.posture ?? "");
       show(clock, cue.duration > 0);
       setText(seconds, String(Math.ceil(cue.remaining)));
       setAttribute(

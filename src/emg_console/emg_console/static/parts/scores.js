@@ -2,7 +2,7 @@
 
 import { html, icon, meter } from "../dom.js";
 import { gestureDrawing } from "../draw/hand.js";
-import { titled } from "../words.js";
+import { sentence, titled } from "../words.js";
 
 /** From pairs of a value and what it measures. */
 export function figures(...pairs) {
@@ -34,5 +34,5 @@ export function gestureScores(rows) {
 }
 
 export function notice(text) {
-  return text && html("p.notice", icon("warning"), html("span", text));
+  return text && html("p.notice", icon("warning"), html("span", sentence(text)));
 }

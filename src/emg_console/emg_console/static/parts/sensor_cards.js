@@ -1,9 +1,10 @@
 // The signal, and the health of the devices and nodes.
 
-import { card, html, icon, rebuilt, setAttribute } from "../dom.js";
-import { activityPlot } from "../draw/activity.js";
+import { card, html, icon, rebuilt, setAttribute, show } from "../dom.js";
+import { activityPlot, patternPlot } from "../draw/activity.js";
 import { tracePlot } from "../draw/traces.js";
-import { capital, fileName } from "../words.js";
+import { fileName, withoutFolders } from "../paths.js";
+import { capital, counted } from "../words.js";
 
 export function signalCard(history) {
   const plot = tracePlot(history);
@@ -14,9 +15,10 @@ export function signalCard(history) {
       plot.render();
       if (!traces) return setNote("");
       const shown = traces.every > 1 ? `, 1 in ${traces.every} shown` : "";
+      const range = traces.envelope ? `envelope, up to ${traces.scale}` : `±${traces.scale}`;
       const unit = traces.unit.replace("uV", "µV").replace("count", "counts");
       setNote(
-        `${traces.channels} channels${shown} · ${Math.round(traces.rate)} Hz · ±${traces.scale} ${unit}`,
+        `${counted(traces.channels, "channel")}${shown} · ${Math.round(traces.rate)} Hz · ${range} ${unit}`,
       );
     },
   };
@@ -32,6 +34,23 @@ export function activityCard() {
       if (activity) setAttribute(element, "data-maps", hasMaps);
       setNote(hasMaps ? "Light is strong · ○ centres of gravity" : "");
       plot.render(activity);
+    },
+  };
+}
+
+/** The live pattern of a calibration, over the one that was learned for the gesture. */
+export function patternCard() {
+  const plot = patternPlot();
+  const key = html("p.legend", html("span.live", "Now"), html("span.trained", "As learned"));
+  const { element, setNote } = card("pattern-card", "Pattern", plot.element, key);
+  return {
+    element,
+    render({ calibration, activity }) {
+      const { pattern, trained } = calibration?.live ?? {};
+      show(element, pattern?.length);
+      show(key.lastChild, trained);
+      setNote(trained ? "Fill the outline" : "");
+      plot.render(pattern, trained, activity?.kind);
     },
   };
 }
@@ -68,8 +87,7 @@ export function healthCard() {
         "li",
         { "data-level": level },
         icon(symbol),
-        html("b", title, html("span.unseen", `: ${word}`)),
-        html("span", text),
+        html("p", html("b", title, html("span.unseen", `: ${word}`)), " ", text),
       );
     }),
   );
@@ -86,7 +104,7 @@ export function healthCard() {
         shown.map((node) => [
           NODES[node.name] ?? capital(node.name),
           node.level,
-          summary(node, profile),
+          withoutFolders(summary(node, profile)),
         ]),
       );
       const problems = health.filter(({ level }) => level !== "ok").length;

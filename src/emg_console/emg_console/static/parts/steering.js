@@ -1,34 +1,39 @@
 // Lets a visitor of the demo be the synthetic wearer, from the keyboard or by touch.
 
+import { FOREARM, isForearm } from "../controls.js";
 import { html } from "../dom.js";
+import { radians } from "../draw/geometry.js";
+import { spoken } from "../words.js";
 
 const REPEAT_AFTER = 100;
 const [MODERATE, STRONG] = [0.6, 1];
-// By position on the keyboard: the forearm's angle, and its sign.
-const FOREARM_KEYS = {
-  KeyA: ["yaw", 1],
-  ArrowLeft: ["yaw", 1],
-  KeyD: ["yaw", -1],
-  ArrowRight: ["yaw", -1],
-  KeyW: ["pitch", -1],
-  ArrowUp: ["pitch", -1],
-  KeyS: ["pitch", 1],
-  ArrowDown: ["pitch", 1],
-  KeyE: ["roll", 1],
-  KeyQ: ["roll", -1],
+const CHAIR_TURN = radians(30);
+const GAP_SECONDS = 0.4;
+// By position on the keyboard. The first of each is the one that the page shows.
+const KEYS = {
+  forearm_left: ["KeyA", "ArrowLeft"],
+  forearm_right: ["KeyD", "ArrowRight"],
+  forearm_up: ["KeyS", "ArrowDown"],
+  forearm_down: ["KeyW", "ArrowUp"],
+  forearm_palm_up: ["KeyE"],
+  forearm_palm_down: ["KeyQ"],
+  turning_the_chair: ["KeyC"],
+  a_radio_gap: ["KeyG"],
 };
-const ANGLES = ["yaw", "pitch", "roll"];
 
 export class Steering {
+  /** The chair's heading, rad. */
+  chair = 0;
   #link;
-  #held = new Set();
+  /** The input of each key that is down. */
+  #held = new Map();
   #strong = false;
 
   constructor(link) {
     this.#link = link;
     addEventListener("keydown", (event) => this.#onKey(event, true));
     addEventListener("keyup", (event) => this.#onKey(event, false));
-    addEventListener("blur", () => [...this.#held].forEach((code) => this.#set(code, false)));
+    addEventListener("blur", () => this.#held.forEach((_, code) => this.#set(code, false)));
     // The wearer relaxes by itself unless it is told again, so a dead page steers nothing.
     setInterval(() => this.#held.size && this.#send(), REPEAT_AFTER);
   }
@@ -37,8 +42,28 @@ export class Steering {
     return Boolean(this.#link.live.console?.steering);
   }
 
+  /** Those of the digits 1 to 9, which are the same in every mode. */
+  get gestures() {
+    const { wearer, arbiter } = this.#link.live;
+    const mapped = Object.values(wearer?.table?.modes ?? {}).flatMap(Object.keys);
+    const known = wearer?.inputs ?? [];
+    const inputs = [
+      ...mapped.filter((input) => known.includes(input)),
+      ...known,
+      ...(arbiter?.gestures ?? []),
+    ];
+    return [...new Set(inputs)].filter((input) => !isForearm({ input })).slice(0, 9);
+  }
+
+  /** The letter or digit that makes an input, or undefined. */
+  letterFor(input) {
+    return this.#codeFor(input)?.at(-1);
+  }
+
   /** A key cap that can also be held down with a finger. */
-  key(code, label, meaning) {
+  keyFor(input) {
+    const code = this.#codeFor(input);
+    if (!code) return null;
     const press = (isDown) => (event) => {
       if (event.type.startsWith("key") && event.key !== "Enter") return;
       this.#set(code, isDown);
@@ -47,8 +72,8 @@ export class Steering {
       "button.key",
       {
         type: "button",
-        "aria-label": `${label}: hold for ${meaning}`,
-        title: `Hold for ${meaning}`,
+        "aria-label": `${code.at(-1)}: hold for ${spoken(input)}`,
+        title: `Hold for ${spoken(input)}`,
         onpointerdown: press(true),
         onkeydown: press(true),
         oncontextmenu: (event) => event.preventDefault(),
@@ -59,13 +84,18 @@ export class Steering {
           ]),
         ),
       },
-      label,
+      code.at(-1),
     );
   }
 
-  /** The gesture of a digit key, or undefined. */
-  #gestureOf(code) {
-    return this.#link.live.arbiter?.gestures[/^Digit([1-9])$/.exec(code)?.[1] - 1];
+  #codeFor(input) {
+    const digit = this.gestures.indexOf(input) + 1;
+    return digit ? `Digit${digit}` : KEYS[input]?.[0];
+  }
+
+  #inputOf(code) {
+    const gesture = this.gestures[/^Digit([1-9])$/.exec(code)?.[1] - 1];
+    return gesture ?? Object.keys(KEYS).find((input) => KEYS[input].includes(code));
   }
 
   #onKey(event, isDown) {
@@ -73,8 +103,7 @@ export class Steering {
     if (isDown) {
       const isBusy =
         event.ctrlKey || event.metaKey || event.altKey || event.target.matches?.("input, select");
-      const steers = event.code in FOREARM_KEYS || this.#gestureOf(event.code);
-      if (isBusy || !steers || !this.isOffered) return;
+      if (isBusy || !this.#inputOf(event.code) || !this.isOffered) return;
       event.preventDefault();
     }
     this.#set(event.code, isDown);
@@ -82,24 +111,27 @@ export class Steering {
 
   #set(code, isDown) {
     if (isDown === this.#held.has(code)) return;
-    if (isDown) this.#held.add(code);
+    const input = isDown && this.#inputOf(code);
+    if (isDown) this.#held.set(code, input);
     else this.#held.delete(code);
-    this.#send();
+    if (input === "turning_the_chair") this.chair = CHAIR_TURN - this.chair;
+    this.#send(
+      { turning_the_chair: { chair: this.chair }, a_radio_gap: { gap: GAP_SECONDS } }[input],
+    );
   }
 
-  #send() {
+  #send(mishap) {
     const { arbiter } = this.#link.live;
-    const intent = { gesture: "rest", effort: this.#strong ? STRONG : MODERATE };
-    for (const code of arbiter ? this.#held : []) {
-      const [angle, sign] = FOREARM_KEYS[code] ?? [];
-      if (angle) {
-        const [edge, full] = [arbiter.dead_zones, arbiter.full_angles].map(
-          (each) => each[ANGLES.indexOf(angle)],
-        );
-        intent[angle] = sign * (edge + intent.effort * (full - edge));
-      }
-      intent.gesture = this.#gestureOf(code) ?? intent.gesture;
-    }
+    const held = arbiter ? [...this.#held.values()] : [];
+    const effort = this.#strong ? STRONG : MODERATE;
+    const gesture = held.findLast((input) => this.gestures.includes(input)) ?? "rest";
+    const intent = { gesture, effort, ...mishap };
+    FOREARM.forEach(({ angle, inputs }, axis) => {
+      const sign = held.includes(inputs[0]) - held.includes(inputs[1]);
+      if (!sign) return;
+      const [edge, full] = [arbiter.dead_zones[axis], arbiter.full_angles[axis]];
+      intent[angle] = sign * (edge + effort * (full - edge));
+    });
     this.#link.tell("steer", intent);
   }
 }

@@ -1,12 +1,13 @@
-// What the wearer does: the gesture, the forearm, and what each gesture means in this mode.
+// What the wearer does: the gesture and the forearm.
 
-import { card, html, meter, onChange, rebuilt, setAttribute, setText, show, svg } from "../dom.js";
-import { clamp } from "../draw/geometry.js";
+import { card, html, meter, rebuilt, setAttribute, setText, show, svg } from "../dom.js";
+import { clamp, degrees } from "../draw/geometry.js";
 import { gestureDrawing } from "../draw/hand.js";
-import { actionWords, capital, directed, sentence, spoken, titled } from "../words.js";
+import { capital, directed, sentence, spoken, titled } from "../words.js";
 
 function gestureNote(gesture, profile) {
   if (!gesture) return profile?.path === "" ? "Calibrate first" : "";
+  if (gesture.rejection.startsWith("refit")) return "Refit needed";
   if (gesture.rejection) return `${spoken(gesture.raw_label)}? ${capital(gesture.rejection)}`;
   return gesture.fault;
 }
@@ -15,7 +16,7 @@ export function gestureCard() {
   const [picture, name, note] = [html("div.picture"), html("p.name"), html("p.why")];
   const [confidence, speed] = [meter("Confidence"), meter("Speed")];
   const body = html("div.gesture-now", picture, html("div", name, note));
-  const { element } = card(
+  const { element, setNote } = card(
     "gesture",
     "Gesture",
     body,
@@ -24,7 +25,8 @@ export function gestureCard() {
   const draw = rebuilt(picture, gestureDrawing);
   return {
     element,
-    render({ gesture, profile }) {
+    render({ gesture, profile, wearer }) {
+      setNote(wearer?.wearer ?? "");
       const label = gesture && !gesture.fault ? gesture.label : "";
       draw(label);
       setText(name, label ? titled(label) : "None");
@@ -36,9 +38,9 @@ export function gestureCard() {
 }
 
 const DIRECTIONS = [
-  ["Yaw", "left", "right"],
-  ["Pitch", "up", "down"],
-  ["Roll", "palm up", "palm down"],
+  ["Pointing", "left", "right"],
+  ["Height", "up", "down"],
+  ["Palm", "up", "down"],
 ];
 
 export function forearmCard() {
@@ -94,85 +96,10 @@ export function forearmCard() {
         (angle, axis) => Math.abs(angle) > arbiter.dead_zones[axis],
       );
       DIRECTIONS.forEach(([, ...words], axis) => {
-        setText(readings[axis], directed((arbiter.angles[axis] * 180) / Math.PI, "°", ...words));
+        setText(readings[axis], directed(degrees(arbiter.angles[axis]), "°", ...words));
         setAttribute(readings[axis], "data-outside", outside[axis]);
       });
-      setNote(`${outside.includes(true) ? "Outside" : "Inside"} the dead zone`);
-    },
-  };
-}
-
-export function modeCard(steering) {
-  const [modes, list] = [
-    html("ul.modes", { "aria-label": "Modes" }),
-    html("ul.actions", { tabindex: 0, "aria-label": "What each gesture does" }),
-  ];
-  const { element, setNote } = card("mode", "Mode", modes, list);
-  const drawModes = rebuilt(modes, (names, mode) =>
-    names.map((name) => html("li", { "aria-current": String(name === mode) }, titled(name))),
-  );
-  const drawList = rebuilt(list, (gestures, actions, steers) =>
-    gestures.map((gesture, index) =>
-      html(
-        "li",
-        gestureDrawing(gesture),
-        html("div", html("b", titled(gesture)), html("span", capital(actions[index]))),
-        steers && index < 9 && steering.key(`Digit${index + 1}`, index + 1, spoken(gesture)),
-      ),
-    ),
-  );
-  const mark = onChange((_, active, held) =>
-    [...list.children].forEach((row, index) => {
-      row.setAttribute("aria-current", index === active);
-      row.style.setProperty("--held", index === active ? held : 0);
-    }),
-  );
-  return {
-    element,
-    render({ arbiter, gesture, workspace }) {
-      const { gestures = [], modes: names = [], mode } = arbiter ?? {};
-      const actions = (arbiter?.actions ?? []).map((action) => actionWords(action, workspace));
-      setNote(arbiter ? `${titled(mode)} · mapping ${arbiter.mapping}` : "No arbiter is reporting");
-      show(modes, names.length > 1);
-      drawModes(names, mode);
-      drawList(gestures, actions, steering.isOffered);
-      mark(
-        [gestures, actions, steering.isOffered],
-        gestures.indexOf(gesture?.label),
-        arbiter?.hold_progress ?? 0,
-      );
-    },
-  };
-}
-
-/** The keys for the forearm. Those for the gestures are in the mode's list. */
-export function steeringStrip(steering) {
-  const keys = (...each) =>
-    html(
-      "span.keys",
-      each.map((key) => steering.key(...key)),
-    );
-  const forearm = html(
-    "span.keys",
-    keys(
-      ["KeyA", "A", "forearm left"],
-      ["KeyW", "W", "forearm down"],
-      ["KeyS", "S", "forearm up"],
-      ["KeyD", "D", "forearm right"],
-    ),
-    keys(["KeyQ", "Q", "palm down"], ["KeyE", "E", "palm up"]),
-  );
-  const words = html("span");
-  const element = html("div.steering", html("p", html("b", "Be the wearer. "), words), forearm);
-  return {
-    element,
-    render({ arbiter }) {
-      show(element, steering.isOffered && arbiter);
-      show(forearm, arbiter?.uses_imu);
-      setText(
-        words,
-        `Hold a digit for a gesture${arbiter?.uses_imu ? ", a letter for the forearm" : ""}. Shift is stronger.`,
-      );
+      setNote(outside.includes(true) ? "Steering" : "At neutral");
     },
   };
 }

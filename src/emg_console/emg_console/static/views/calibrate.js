@@ -3,37 +3,48 @@
 import { button, html, icon, meter, panels, rebuilt, setAvailable, setText } from "../dom.js";
 import { poseOf } from "../draw/poses.js";
 import { cueView } from "../parts/cue.js";
-import { figures, gestureScores, notice } from "../parts/scores.js";
-import { fileName, listed, percent, sentence, spoken, titled } from "../words.js";
+import { effortMeter } from "../parts/effort_meter.js";
+import { notice } from "../parts/scores.js";
+import { listed, sentence, spoken, titled } from "../words.js";
 import { calibrationForm } from "./calibration_form.js";
+import { calibrationResult } from "./calibration_result.js";
 
-const GOOD_SCORE = 0.9;
+/** What the take asks for: a gesture, or a movement that the arm will learn to ignore. */
+function takeOf({ gesture, level }, { movement, instruction, finding }) {
+  if (movement) {
+    const hint = "The arm will learn to ignore this.";
+    return { gesture: movement, title: instruction.replace(/\.$/, ""), hint, now: "Now" };
+  }
+  const isRest = gesture === "rest";
+  const hint = poseOf(gesture).hint + (finding && !isRest ? " If you cannot, just relax." : "");
+  const effort = level === "maximum" ? "Now as hard as is comfortable" : "Hold it now";
+  return { gesture, title: titled(gesture), hint, now: isRest ? "Now" : effort };
+}
 
-function cueOf({ stage, gesture, level, remaining, duration }) {
-  const own = {
-    gesture,
-    title: titled(gesture),
-    hint: poseOf(gesture).hint,
-    remaining,
-    duration,
-    isOn: false,
-  };
-  const relaxed = { ...own, gesture: "rest", duration: 0 };
+function cueOf(feedback, extra) {
+  const { stage, remaining, duration } = feedback;
+  const { now, ...take } = takeOf(feedback, extra);
+  const own = { ...take, posture: sentence(extra.posture ?? ""), remaining, duration, isOn: false };
+  const relaxed = { ...own, gesture: "rest", posture: "", duration: 0 };
   if (stage === "check") return { ...own, lead: "Checking the signal", title: "Relax" };
   if (stage === "prepare") return { ...own, lead: "Relax. Next comes" };
   if (stage === "paused") return { ...own, lead: "Paused. Next comes" };
+  if (stage === "hold") return { ...own, lead: now, isOn: true };
   if (stage === "training")
     return { ...relaxed, lead: "All recorded", title: "Training", hint: "You can relax now." };
-  if (stage !== "hold")
-    return { ...relaxed, lead: "Starting", title: "Relax", hint: "Waiting for the sensor." };
-  const effort =
-    level === "maximum" ? "Now as hard as is comfortable" : "Hold it now, with moderate effort";
-  return { ...own, lead: gesture === "rest" ? "Now" : effort, isOn: true };
+  return { ...relaxed, lead: "Starting", title: "Relax", hint: "Waiting for the sensor." };
+}
+
+function roundWords({ repetition, repetitions, validation }, { finding, left_out: leftOut = {} }) {
+  const names = Object.keys(leftOut).map(spoken);
+  const purpose = validation ? " (a check)" : finding ? " (finding your gestures)" : "";
+  const round = repetitions ? `Repetition ${repetition} of ${repetitions}${purpose}` : "";
+  return [round, names.length && `Left out: ${listed(names)}`].filter(Boolean).join(" · ");
 }
 
 function cuesPanel(app) {
   const [effort, progress, round, note] = [
-    meter("Effort"),
+    effortMeter(),
     meter("Done"),
     html("p.round"),
     html("div", { role: "status" }),
@@ -42,7 +53,6 @@ function cuesPanel(app) {
   const pause = button(".primary", "", () => app.act("pause", { on: !isPaused() }));
   const redo = button("", [icon("redo"), "Redo"], () => app.act("redo"));
   const cancel = button("", [icon("cross"), "End"], () => app.act("cancel"));
-  effort.element.classList.add("large");
   const cue = cueView(
     app,
     note,
@@ -58,87 +68,24 @@ function cuesPanel(app) {
     element: cue.element,
     render(live) {
       const { feedback } = live.calibration;
-      cue.render(live, cueOf(feedback));
-      effort.set(feedback.effort);
+      const extra = live.calibration.live ?? {};
+      cue.render(live, cueOf(feedback, extra));
+      effort.set(feedback.effort, extra.band, feedback.stage === "hold");
       progress.set(feedback.progress);
-      const { repetition, repetitions, validation } = feedback;
-      setText(
-        round,
-        repetitions
-          ? `Repetition ${repetition} of ${repetitions}${validation ? " (validation)" : ""}`
-          : "",
-      );
-      drawNote(feedback.note);
+      setText(round, roundWords(feedback, extra));
+      drawNote(feedback.note.replace(sentence(extra.posture ?? ""), "").trim());
       drawPause(isPaused());
-      for (const each of [pause, redo]) setAvailable(each, repetitions);
+      for (const each of [pause, redo]) setAvailable(each, feedback.repetitions);
     },
   };
-}
-
-function failure(app, result, dismiss) {
-  return html(
-    "section.card.sheet",
-    html("h2", "The calibration did not finish"),
-    notice(sentence(result.message)),
-    result.recording && html("p", "The finished takes are saved, so they need not be made again."),
-    html(
-      "div.row",
-      result.recording &&
-        button(".primary", [icon("play"), "Go on from there"], () => app.act("resume")),
-      button("", "Start afresh", dismiss),
-    ),
-  );
-}
-
-function success(app, { wearer }, result, dismiss) {
-  const { gestures, scores, confused, confused_with: others, confused_shares: shares } = result;
-  const isConfused = (gesture) => confused.includes(gesture) || others.includes(gesture);
-  const rows = gestures.map((gesture, index) => {
-    const isGood = scores[index] >= GOOD_SCORE && !isConfused(gesture);
-    return {
-      gesture,
-      score: scores[index],
-      isGood,
-      text: isGood ? "Good" : isConfused(gesture) ? "Confused" : "Weak",
-    };
-  });
-  const redo = rows.filter((row) => !row.isGood).map((row) => row.gesture);
-  const pairs = confused.map(
-    (made, index) =>
-      `${titled(made)} was taken for ${spoken(others[index])} ${percent(shares[index])} of the time.`,
-  );
-  const redoLabel = `Redo ${redo.length > 3 ? `these ${redo.length} gestures` : listed(redo.map(spoken))}`;
-  return html(
-    "div.result",
-    html(
-      "section.card.sheet",
-      html("h2", `Calibrated: ${wearer}`),
-      html("p", `${result.message} `, html("span.quiet", fileName(result.profile))),
-      figures([percent(result.accuracy), `recognized, on signal held out ${result.split}`]),
-      [...pairs, ...result.warnings].map(notice),
-      !pairs.length && html("p", "No two gestures get confused."),
-      html(
-        "div.row",
-        redo.length > 0 &&
-          button(".primary", [icon("redo"), redoLabel], () => app.act("resume", { redo })),
-        button(
-          redo.length ? "" : ".primary",
-          ["Drive", icon("arrow")],
-          () => (location.hash = "drive"),
-        ),
-        button("", "New calibration", dismiss),
-      ),
-    ),
-    html("section.card.sheet", html("h2", "Each gesture"), gestureScores(rows)),
-  );
 }
 
 export function calibrateView(app) {
   let dismissed;
   const dismiss = () => (dismissed = app.link.live.calibration?.serial);
   const outcome = html("div");
-  const drawOutcome = rebuilt(outcome, (goal, result) =>
-    result.success ? success(app, goal, result, dismiss) : failure(app, result, dismiss),
+  const drawOutcome = rebuilt(outcome, (goal, result, report) =>
+    calibrationResult(app, { goal, result, report }, dismiss),
   );
   const form = calibrationForm(app);
   const view = panels({
@@ -146,7 +93,7 @@ export function calibrateView(app) {
     cues: cuesPanel(app),
     outcome: {
       element: outcome,
-      render: ({ calibration }) => drawOutcome(calibration.goal, calibration.result),
+      render: ({ calibration: { goal, result, report } }) => drawOutcome(goal, result, report),
     },
   });
   return {

@@ -1,20 +1,33 @@
 // Who is calibrated, by which protocol, and with which gestures.
 
-import { button, html, icon, rebuilt, setAvailable, setText, show } from "../dom.js";
+import {
+  button,
+  choiceList,
+  html,
+  icon,
+  onChange,
+  rebuilt,
+  setAttribute,
+  setAvailable,
+  setText,
+  show,
+} from "../dom.js";
 import { gestureDrawing } from "../draw/hand.js";
 import { KNOWN_GESTURES } from "../draw/poses.js";
 import { notice } from "../parts/scores.js";
 import { toast } from "../parts/toast.js";
-import { duration, listed, spoken, titled } from "../words.js";
+import { duration, sameName, SIDES, spoken, titled } from "../words.js";
 
-const sameName = (a, b) => a.trim().toLowerCase() === b.trim().toLowerCase();
-const secondsOf = (protocol, count) =>
-  protocol.check_seconds + count * protocol.seconds_per_gesture;
+function secondsOf({ seconds, seconds_per_gesture: each, gestures, limit }, count) {
+  return Math.min(limit || Infinity, seconds + (count - gestures.length) * each);
+}
 
 function protocolChoice(protocol, choose) {
   const length = protocol.refit
-    ? `${protocol.seconds_per_gesture} s a gesture`
-    : duration(secondsOf(protocol, protocol.gestures.length));
+    ? protocol.limit
+      ? `${protocol.limit} s at most`
+      : `${protocol.seconds_per_gesture} s a gesture`
+    : duration(protocol.seconds);
   return html(
     "label.choice",
     html("input", { type: "radio", name: "protocol", value: protocol.name, onchange: choose }),
@@ -32,7 +45,7 @@ function bandDirection(app) {
   const learn = button("", "Learn direction", async () => {
     if ((await app.act("learn_direction")).ok) toast("Raising the hand now counts as up");
   });
-  const words = "Pitch upside down? Stop the arm, raise the hand, and press:";
+  const words = "Up and down swapped? Stop the arm, raise the hand, and press:";
   return html("div.row.last", html("p.quiet", words), learn);
 }
 
@@ -51,6 +64,9 @@ export function calibrationForm(app) {
     placeholder: "Name, initials or a code",
   });
   wearer.addEventListener("input", () => (chosen.base = ""));
+  // Until a side is picked here, the wearer keeps the one in their record.
+  let pickedSide = "";
+  const side = choiceList("The sensor is on the", (name) => (pickedSide = name));
   const own = html("input", {
     list: "known",
     maxlength: 60,
@@ -90,7 +106,12 @@ export function calibrationForm(app) {
     read(app.link.live);
     const { protocol, gestures, base } = current;
     const what = protocol?.refit ? { profile: base?.name ?? "" } : { gestures };
-    app.act("calibrate", { wearer: wearer.value, protocol: protocol?.name ?? "", ...what });
+    app.act("calibrate", {
+      wearer: wearer.value,
+      protocol: protocol?.name ?? "",
+      side: current.side,
+      ...what,
+    });
   }
 
   const known = html(
@@ -98,6 +119,7 @@ export function calibrationForm(app) {
     { id: "known" },
     KNOWN_GESTURES.map((name) => html("option", { value: spoken(name) })),
   );
+  const finding = html("p.quiet", "Any that this wearer cannot make, or keep apart, is left out.");
   const direction = bandDirection(app);
   const adder = html("div.row", own, known, button("", "Add", addOwn));
   const element = html(
@@ -105,12 +127,17 @@ export function calibrationForm(app) {
     { onsubmit: submit },
     html(
       "div.card.sheet",
-      html("label.field", { for: "wearer" }, "Wearer"),
-      wearer,
+      html("div.fields", html("label.pick", html("span", "Wearer"), wearer), side.element),
       wearers,
       html("fieldset", html("legend", "Protocol"), protocols),
     ),
-    html("div.card.sheet", html("fieldset", html("legend", "Gestures"), tiles), adder, direction),
+    html(
+      "div.card.sheet",
+      html("fieldset", html("legend", "Gestures"), tiles),
+      finding,
+      adder,
+      direction,
+    ),
     html("div.card.launch", warning, html("div.row", estimate, start)),
   );
 
@@ -135,35 +162,35 @@ export function calibrationForm(app) {
       return html("label.tile", box, gestureDrawing(gesture), html("span", titled(gesture)));
     }),
   );
+  const suggest = onChange((name) => (wearer.value ||= name ?? ""));
   const drawWarning = rebuilt(warning, notice);
 
-  function read({ calibration, wearers: all }) {
+  function read({ calibration, wearers: all, wearer: present }) {
     const offered = calibration?.protocols ?? [];
     const protocol = offered.find(({ name }) => name === chosen.protocol) ?? offered[0];
-    const profiles = all?.find((each) => sameName(each.wearer, wearer.value))?.profiles ?? [];
+    const listed = all?.find((each) => sameName(each.wearer, wearer.value));
+    const profiles = (listed?.profiles ?? []).filter(({ problem }) => !problem);
+    const usual = (sameName(present?.wearer ?? "", wearer.value) && present?.side) || listed?.side;
     const base = profiles.find(({ name }) => name === chosen.base) ?? profiles[0];
     // While the link is lost there is no protocol, though the choice of gestures is kept.
     const gestures =
-      (protocol && (protocol.refit ? base?.gestures : (chosen.gestures ?? protocol.gestures))) ?? [];
-    current = { offered, protocol, base, gestures };
+      (protocol && (protocol.refit ? base?.gestures : (chosen.gestures ?? protocol.gestures))) ??
+      [];
+    current = { offered, protocol, base, gestures, side: pickedSide || usual || "right" };
   }
 
-  function problem({ traces, arbiter }) {
-    const { protocol, base, gestures } = current;
+  function problem({ traces }) {
+    const { protocol, base } = current;
     if (!protocol) return "The calibrator is not running.";
     if (protocol.refit && !base)
       return "A refit adapts an earlier profile. Name a wearer who has one.";
-    if (!traces) return "No signal is arriving. Check that the sensor is on and connected.";
-    const missing = (arbiter?.gestures ?? []).filter((gesture) => !gestures.includes(gesture));
-    return missing.length
-      ? `The mapping ${arbiter.mapping} also needs ${listed(missing.map(spoken))} to drive the arm.`
-      : "";
+    return traces ? "" : "No signal is arriving. Check that the sensor is on and connected.";
   }
 
   return {
     element,
     prepareRefit(name, base) {
-      wearer.value = name;
+      [wearer.value, pickedSide] = [name, ""];
       chosen = {
         protocol: app.link.live.calibration?.protocols.find(({ refit }) => refit)?.name,
         gestures: null,
@@ -171,9 +198,12 @@ export function calibrationForm(app) {
       };
     },
     render(live) {
+      suggest(live.wearer?.wearer);
       read(live);
       const { offered, protocol, base, gestures } = current;
       drawWearers((live.wearers ?? []).map((each) => each.wearer));
+      side.set(SIDES, current.side);
+      setAttribute(element, "data-side", current.side);
       drawProtocols(offered);
       drawTiles(
         !protocol || protocol.refit ? gestures : [...new Set([...protocol.gestures, ...added])],
@@ -183,7 +213,7 @@ export function calibrationForm(app) {
         radio.checked = radio.value === protocol.name;
       for (const box of tiles.querySelectorAll("input")) box.checked = gestures.includes(box.value);
       show(direction, live.arbiter?.uses_imu);
-      show(adder, protocol && !protocol.refit);
+      for (const each of [finding, adder]) show(each, protocol && !protocol.refit);
       drawWarning(problem(live));
       setAvailable(start, gestures.length > 1);
       const from = protocol?.refit && base ? `Adapts ${base.name}. ` : "";

@@ -2,12 +2,14 @@
 
 import { html } from "../dom.js";
 import { armCard } from "../parts/arm_card.js";
+import { demoStrip } from "../parts/demo_strip.js";
+import { modeCard } from "../parts/mode_card.js";
 import { activityCard, healthCard, signalCard } from "../parts/sensor_cards.js";
-import { forearmCard, gestureCard, modeCard, steeringStrip } from "../parts/wearer_cards.js";
+import { forearmCard, gestureCard } from "../parts/wearer_cards.js";
 
 /** The wearer, the arm and the mode, with the `below` parts in a row under them. */
 export function cockpit(app, below) {
-  const strip = steeringStrip(app.steering);
+  const strip = demoStrip(app);
   const [gesture, forearm, arm, mode] = [
     gestureCard(),
     forearmCard(),

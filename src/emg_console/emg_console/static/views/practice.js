@@ -11,6 +11,7 @@ import {
   setAvailable,
   setText,
   svg,
+  table,
 } from "../dom.js";
 import { gestureDrawing } from "../draw/hand.js";
 import { poseOf } from "../draw/poses.js";
@@ -164,32 +165,21 @@ function reachingScores({ trials, reached, seconds, efficiency, throughput }) {
   const summary = figures(
     [`${reached} of ${trials.length}`, "targets reached"],
     [`${seconds.toFixed(1)} s`, "in all"],
-    [percent(efficiency), "path efficiency"],
+    [percent(efficiency), "straightness of the path"],
     [throughput?.toFixed(2) ?? "–", "bits a second"],
   );
-  const rows = trials.map((trial, index) => {
-    const cells = [
-      index + 1,
-      `${Math.round(100 * trial.diameter)} cm`,
-      `${trial.seconds.toFixed(1)} s`,
-      trial.reached ? percent(trial.efficiency) : "–",
-    ];
-    return html(
-      "tr",
-      [...cells, verdict(trial.reached, trial.reached ? "Reached" : "Missed")].map((cell) =>
-        html("td", cell),
-      ),
-    );
-  });
-  const head = html(
-    "tr",
-    ["Target", "Size", "Time", "Efficiency", "Result"].map((name) => html("th", name)),
-  );
+  const rows = trials.map((trial, index) => [
+    index + 1,
+    `${Math.round(100 * trial.diameter)} cm`,
+    `${trial.seconds.toFixed(1)} s`,
+    trial.reached ? percent(trial.efficiency) : "–",
+    verdict(trial.reached, trial.reached ? "Reached" : "Missed"),
+  ]);
   return [
     "Reaching test",
     summary,
     "Each target",
-    html("table", html("thead", head), html("tbody", rows)),
+    table(["No.", "Size", "Time", "Straight", "Result"], rows),
   ];
 }
 
@@ -206,6 +196,8 @@ export function practiceView(app) {
         html("h2", title),
         notice(practice.ended),
         summary,
+        practice.kept_for && html("p", `Kept in ${practice.kept_for}'s progress.`),
+        practice.not_kept && notice(`These scores are not kept: ${practice.not_kept}`),
         html("div.row", done),
       ),
       practice.trials.length > 0 && html("section.card.sheet", html("h2", subtitle), details),

@@ -3,9 +3,10 @@
 import { button, html, rebuilt } from "../dom.js";
 import { verdict } from "../parts/scores.js";
 import { toast } from "../parts/toast.js";
-import { percent, spoken } from "../words.js";
+import { fileName } from "../paths.js";
+import { percent, sentence, spoken } from "../words.js";
 
-const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 export function profilesView(app, prepareRefit) {
   async function use(wearer, profile) {
@@ -13,22 +14,38 @@ export function profilesView(app, prepareRefit) {
     if (ok) toast(`Now using ${profile}. Enable the arm to drive`);
   }
 
-  function row(wearer, { name, path, time, problem, method, layout, gestures, accuracy }, inUse) {
-    const about = html("div", html("b", DATE.format(1000 * time)), html("span.quiet", name));
-    if (problem) return html("li", about, verdict(false, problem));
+  function row(wearer, profile, inUse) {
+    const { name, path, made, problem, method, layout, gestures, left_out: leftOut } = profile;
+    const about = html("div", html("b", DATE.format(1000 * made)), html("span.quiet", name));
+    if (problem) return html("li", about, verdict(false, sentence(problem)));
+    const { works } = profile.strokes;
+    const score =
+      works == null
+        ? `${percent(profile.accuracy)} recognized`
+        : `${percent(works)} of strokes work`;
+    const without = leftOut.length ? `. Left out: ${leftOut.map(spoken).join(", ")}` : "";
     return html(
       "li",
       about,
       html(
         "div",
-        html("span", `${percent(accuracy)} held-out accuracy · ${method} · ${layout}`),
-        html("span.quiet", gestures.map(spoken).join(", ")),
+        html("span", `${score} · ${method} · ${layout}`),
+        html("span.quiet", gestures.map(spoken).join(", ") + without),
       ),
       html(
         "div.row",
         path === inUse ? verdict(true, "In use") : button("", "Use", () => use(wearer, name)),
         button("", "Refit", () => prepareRefit(wearer, name)),
       ),
+    );
+  }
+
+  function chooser(wearer, profiles, inUse) {
+    const newest = profiles.find(({ problem }) => !problem);
+    if (!newest) return verdict(false, "No sound profile. Calibrate again.");
+    return (
+      newest.path !== inUse &&
+      button(".primary", `Choose ${wearer}`, () => app.chooseWearer(wearer))
     );
   }
 
@@ -40,7 +57,7 @@ export function profilesView(app, prepareRefit) {
     const sheets = wearers.map(({ wearer, profiles }) =>
       html(
         "section.card.sheet",
-        html("h2", wearer),
+        html("div.row.spread", html("h2", wearer), chooser(wearer, profiles, inUse)),
         html(
           "ul",
           profiles.map((profile) => row(wearer, profile, inUse)),
@@ -58,7 +75,10 @@ export function profilesView(app, prepareRefit) {
     );
     return [
       ...(sheets.length ? sheets : [none]),
-      html("p.quiet", `Profiles are kept in ${folder}, and never overwritten.`),
+      html(
+        "p.quiet",
+        `Choosing a wearer takes their newest sound profile, and their settings. Profiles are kept in the folder “${fileName(folder ?? "")}”, and never overwritten.`,
+      ),
     ];
   });
   return {
