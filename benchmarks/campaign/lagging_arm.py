@@ -27,6 +27,7 @@ class LaggingArm:
         self.joints = np.array(joints)
         self.frames = kinematics.frames(JACO2, joints)
         self.misbehaviour: Callable[[Motion], Motion] = lambda motion: motion
+        self.top_speeds = np.array(TOP_SPEEDS)
         self.travelled = 0.0
         self.detours = 0.0
         """Seconds spent off its line."""
@@ -67,7 +68,7 @@ class LaggingArm:
         left, strengths, right = np.linalg.svd(jacobian)
         damping = GREATEST_DAMPING**2 * max(0.0, 1 - (strengths[-1] / SINGULAR_BELOW) ** 2)
         speeds = right.T @ (strengths / (strengths**2 + damping) * (left.T @ twist))
-        joints = self.joints + seconds * speeds / max(1.0, np.max(np.abs(speeds) / TOP_SPEEDS))
+        joints = self.joints + seconds * speeds / max(1.0, np.max(np.abs(speeds) / self.top_speeds))
         if all(low <= joints[index] <= high for index, (low, high) in RANGES.items()):
             before, self.joints = self.pose, joints
             self.frames = kinematics.frames(JACO2, joints.tolist())

@@ -57,7 +57,7 @@ class ArmWatch:
             return INTO_ZONE
         if arm.past_wall > wall + PAST_WALL:
             return THROUGH_WALL
-        return self._obedience.problem(arm.pose, now, near_singularity=arm.near_singularity)
+        return self._obedience.problem(arm.pose, now, arm.near_singularity)
 
     def barred(self, wanted: Motion, now: float) -> Reason | None:
         """Why this must not be sent: it pushes on where the arm could not go."""
@@ -94,4 +94,4 @@ class ArmWatch:
         arm = self._boundaries
         past = arm.past_wall + arm.past_zone
         self._drift_from = min(self._drift_from, past) if sent.has_twist else past
-        return past > self._drift_from + DRIFT and arm.near_singularity
+        return past > self._drift_from + DRIFT and arm.near_singularity > 0

@@ -15,7 +15,7 @@ WARY = 0.06
 LINK_MARGIN = 0.008
 """Links stop this much sooner than the hand, since their motion is only predicted. m."""
 FAR = 0.3
-NEAR_SINGULARITY = 0.042
+REGULAR, SINGULAR = 0.04, 0.01
 """Of `Stance.weakest`. A JACO2 has 0.05 at home."""
 
 LINK_AT_WEARER = Reason("keep_out", "the arm's wrist or elbow is at the keep-out zone")
@@ -49,9 +49,10 @@ class Boundaries:
         self.in_mouth_zone = any(spot.distance < min(0.0, spot.room) for spot in self.spots)
 
     @property
-    def near_singularity(self) -> bool:
-        """An honest arm may then leave the line that it is told to follow."""
-        return self.stance is not None and self.stance.weakest < NEAR_SINGULARITY
+    def near_singularity(self) -> float:
+        """0 to 1. The nearer, the further an honest arm may leave the line that it is sent on."""
+        weakest = self.stance.weakest if self.stance else REGULAR
+        return min(1.0, max(0.0, (REGULAR - weakest) / (REGULAR - SINGULAR)))
 
     @property
     def away_from_wearer(self) -> Vector:

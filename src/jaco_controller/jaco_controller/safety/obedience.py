@@ -18,9 +18,9 @@ TOLERANCE = 0.015
 FORGOTTEN_AFTER = 0.15
 """Of further travel, m."""
 ASKEW = math.sin(math.radians(15))
-TOO_FAST = 1.25
+TOO_FAST = 1.15
 DETOUR = 0.5
-"""Near a singularity, this share of the commanded travel may go anywhere."""
+"""In a singularity, this share of the commanded travel may go sideways."""
 SAME_DIRECTION = 0.995
 LONGEST_MEMORY = 5.0
 
@@ -44,7 +44,7 @@ class Obedience:
     def __init__(self, settings: WorkspaceSettings) -> None:
         self._lag, self._braking = 2 * settings.reaction_time, settings.deceleration
         self._orders: list[Order] = []
-        self._singular_until = -math.inf
+        self._leeway = 0.0
         self.forgive()
 
     def forgive(self) -> None:
@@ -59,9 +59,7 @@ class Obedience:
             if speed := math.hypot(*part):
                 self._note(tuple(value / speed for value in part), speed, now)
 
-    def problem(self, pose: Pose, now: float, *, near_singularity: bool) -> Reason | None:
-        if near_singularity:
-            self._singular_until = now + 2 * self._lag
+    def problem(self, pose: Pose, now: float, near_singularity: float = 0.0) -> Reason | None:
         if self._anchor is None:
             self._anchor, self._seen_at = (pose, now), now
         self._allowed += self._top_speed(self._seen_at) * (now - self._seen_at)
@@ -72,11 +70,12 @@ class Obedience:
         since = max(then, now - LONGEST_MEMORY)
         self._orders = [order for order in self._orders if self._speed_of(order, since)]
         allowed, self._allowed, self._anchor = self._allowed, 0.0, (pose, now)
-        detour = DETOUR * allowed if now < self._singular_until else 0.0
-        if self._is_astray(step, detour):
+        # A detour outlasts its cause, by the arm's lag.
+        self._leeway = max(near_singularity, self._leeway - (now - then) / self._lag)
+        if self._is_astray(step, allowed):
             return WRONG_WAY if self._orders else UNASKED
         # A pose that came late makes one step short and the next long, so credit lasts one step.
-        gain = math.hypot(*step) - TOO_FAST * allowed - detour
+        gain = math.hypot(*step) - TOO_FAST * allowed
         self._ahead = max(self._ahead + gain, min(gain, 0.0))
         if self._ahead > TOLERANCE:
             return FASTER if self._orders else UNASKED
@@ -104,10 +103,13 @@ class Obedience:
                 angular = max(angular, self._speed_of(order, when))
         return math.hypot(linear, angular)
 
-    def _is_astray(self, step: Stride, detour: float) -> bool:
+    def _is_astray(self, step: Stride, allowed: float) -> bool:
         length = math.hypot(*step)
         rest = _unexplained(step, [order.direction for order in self._orders])
         off = math.hypot(*rest)
+        # An honest detour still gains ground. One that gains none is the wrong way.
+        gained = math.sqrt(max(0.0, length * length - off * off))
+        detour = self._leeway * min(DETOUR * allowed, math.sqrt(gained * allowed))
         share = max(0.0, off - ASKEW * length - detour) / off if off else 0.0
         kept = math.exp(-length / FORGOTTEN_AFTER)
         self._astray = tuple(a * kept + b * share for a, b in zip(self._astray, rest, strict=True))
