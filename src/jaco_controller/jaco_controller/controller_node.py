@@ -9,6 +9,7 @@ from std_msgs.msg import String
 
 from emg_core.errors import UserError
 from emg_ros import arm_topics, topics
+from emg_ros.convert import to_seconds
 from emg_ros.main import run_node
 from emg_ros.node import ERROR, OK, WARN, Health, TeleopNode
 from jaco_controller import topics as own_topics
@@ -144,6 +145,7 @@ class ControllerNode(TeleopNode[ControllerSettings]):
         now, gate = time.monotonic(), self._gate
         gate.feedback = self._arm.feedback(now)
         gate.clock_problem = self.clock_problem()
+        gate.simulated_time = to_seconds(self.stamp()) if self.uses_sim_time else None
         gate.unheard_input = self.input_problem(*SAFETY_INPUTS)
         self._act(now)
         self._reporter.body(gate.feedback, now)

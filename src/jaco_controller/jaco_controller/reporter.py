@@ -11,7 +11,9 @@ from std_msgs.msg import String
 
 from emg_ros import arm_topics, topics
 from emg_ros.node import TeleopNode
-from jaco_controller.arm import Feedback, Motion
+from jaco_controller.arm import STILL, Feedback, Motion
+from jaco_controller.description.poses import fill_pose
+from jaco_controller.description.views import Views
 from jaco_controller.drawing import describe_workspace
 from jaco_controller.messages import fill_twist
 from jaco_controller.safety.gate import Gate
@@ -43,6 +45,7 @@ class Reporter:
         self._joints_publisher = node.advertise(topics.JOINT_STATES)
         self._guidance_publisher = node.advertise(arm_topics.ARM_STATE)
         self._workspace_publisher = node.advertise(topics.ARM_WORKSPACE)
+        self._views, self._motion = Views(node), STILL
         self._twist, self._gripper = TwistStamped(), GripperSpeed()
         self._pose, self._joints = PoseStamped(), JointState()
         self._state = TeleopState(arm=arm_name)
@@ -54,6 +57,7 @@ class Reporter:
         self._guidance_pace, self._places_pace = Pace(0.0, math.inf), Pace(0.0, math.inf)
 
     def sent(self, motion: Motion, now: float) -> None:
+        self._motion = motion
         if self._twist_pace.is_due((motion.linear, motion.angular), now):
             self._twist.header.stamp = self._node.stamp()
             fill_twist(self._twist.twist, motion.linear, motion.angular)
@@ -76,6 +80,7 @@ class Reporter:
         if self._places_pace.is_due((gate.known_places, gate.places.saved), now):
             drawing = describe_workspace(self._node.settings, gate.known_places, gate.places.saved)
             self._workspace_publisher.publish(String(data=json.dumps(drawing)))
+            self._views.on_workspace(drawing)
         if self._guidance_pace.is_due(state := gate.state, now):
             message = ArmState(**state._asdict())
             message.header.stamp = self._node.stamp()
@@ -86,10 +91,9 @@ class Reporter:
             return
         self._pose.header.stamp = self._joints.header.stamp = self._node.stamp()
         if feedback.pose:
-            at, turned = self._pose.pose.position, self._pose.pose.orientation
-            at.x, at.y, at.z = feedback.pose.position
-            turned.x, turned.y, turned.z, turned.w = feedback.pose.orientation
+            fill_pose(self._pose.pose, feedback.pose)
             self._pose_publisher.publish(self._pose)
         if feedback.joints:
             self._joints.name, self._joints.position = feedback.joint_names, feedback.joints
             self._joints_publisher.publish(self._joints)
+        self._views.show(feedback, self._motion, self._pose.header.stamp, now)

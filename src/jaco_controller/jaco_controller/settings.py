@@ -148,3 +148,6 @@ class ControllerSettings:
     kortex: KortexSettings = field(default_factory=KortexSettings)
     places: PlaceSettings = field(default_factory=PlaceSettings)
     drinking: DrinkingSettings = field(default_factory=DrinkingSettings)
+    describe_arm: bool = parameter(
+        True, "Publish `robot_description` and `/tf`. False where the robot has its own."
+    )

@@ -1,6 +1,7 @@
 """Turns the name of a place, or the wish to tip a cup, into motion for the gate to check."""
 
 import math
+from collections.abc import Sequence
 
 from emg_core.errors import unknown_name
 from emg_ros.arm_topics import HOME, MOUTH, RETRACTED
@@ -72,7 +73,7 @@ class Guide:
         return Reason("no_place", NO_MOUTH if name == MOUTH else unknown)
 
     def towards(self, name: str, now: float) -> tuple[Motion, Reason | None]:
-        """Call it for as long as the hand is to go there, and then `let_go`."""
+        """A hold may drop out and come back: the route is kept until `forget_route`."""
         name, hand = plain_name(name), self._arm.pose
         if (refusal := self.refusal(name)) or hand is None:
             return STILL, refusal
@@ -88,7 +89,7 @@ class Guide:
             self._planned_for = wanted
         return self._journey.steer(hand, now)
 
-    def let_go(self) -> None:
+    def forget_route(self) -> None:
         self._journey = None
 
     def tipping(self, share: float) -> tuple[Motion, Reason | None]:
@@ -110,7 +111,7 @@ class Guide:
 
         return [Goal(pose, sequel=sipping(pose)) for pose in self.cup.at_the_lips(self._arm.pose)]
 
-    def _search(self) -> Search:
+    def _search(self, goals: Sequence[Goal]) -> Search:
         assert self._arm.pose
         cup, lift = self.cup if self.cup.level else None, self._settings.places.lift
-        return Search(self._clearance, self._arm.pose, self._arm.stance, cup, lift)
+        return Search(self._clearance, self._arm.pose, self._arm.stance, cup, goals, lift)

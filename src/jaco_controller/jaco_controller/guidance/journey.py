@@ -1,9 +1,10 @@
 """One trip to a place: plans a route, follows it, and plans again if the arm gets stuck."""
 
 import math
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 
 from jaco_controller.arm import STILL, Motion, Reason
+from jaco_controller.guidance.joint_search import Work
 from jaco_controller.guidance.routes import Goal, Route, Search
 from jaco_controller.model.geometry import (
     LEVER,
@@ -31,11 +32,15 @@ class Journey:
     """`search` gives a search from where the arm is at that moment."""
 
     def __init__(
-        self, name: str, goals: Sequence[Goal], search: Callable[[], Search], arm: WorkspaceSettings
+        self,
+        name: str,
+        goals: Sequence[Goal],
+        search: Callable[[Sequence[Goal]], Search],
+        arm: WorkspaceSettings,
     ) -> None:
         self.name, self._goals, self._search = name, goals, search
         self._braking, self._lag = arm.deceleration, 2 * arm.reaction_time
-        self._planning: Generator[None, None, Route | None] | None = None
+        self._planning: Work[Route] | None = None
         self._route: Route = []
         self._ahead = self._attempts = 0
         self._progress = (Pose(), 0.0)
@@ -45,7 +50,10 @@ class Journey:
 
     def steer(self, hand: Pose, now: float) -> tuple[Motion, Reason | None]:
         """As fast as lets the hand stop in time: the caller applies the limits."""
-        if now - self._seen_at > STUCK_AFTER / 2 or apart(self._progress[0], hand) > PROGRESS:
+        is_asked_anew = now - self._seen_at > STUCK_AFTER / 2
+        if is_asked_anew and self.failure:
+            self.failure, self._attempts = "", 0
+        if is_asked_anew or apart(self._progress[0], hand) > PROGRESS:
             self._progress = (hand, now)
         self._seen_at = now
         left = min(apart(hand, goal.pose) for goal in self._goals)
@@ -64,19 +72,19 @@ class Journey:
 
     def _plan(self) -> None:
         if self._planning is None:
-            search = self._search()
+            search = self._search(self._goals)
             self._attempts += 1
-            self.failure = search.obstacle(self._goals[0].pose)
+            self.failure = search.obstacle
             if self._attempts > ATTEMPTS:
                 self.failure = "the arm gets stuck on the way"
             if self.failure:
                 return
-            self._planning = search.run(self._goals, self._attempts)
+            self._planning = search.run(self._attempts)
         try:
             for _ in range(STEPS_AT_A_TIME):
                 next(self._planning)
         except StopIteration as end:
-            self._planning, self._route, self._ahead = None, end.value or [], 0
+            self._planning, self._route, self._ahead = None, end.value, 0
             if not self._route:
                 self.failure = "no way is open from here: steer nearer to it, and ask again"
 

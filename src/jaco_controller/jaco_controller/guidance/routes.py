@@ -1,36 +1,28 @@
-"""Finds a way to a place by trying sketches on a model of the arm, a few steps at a time."""
+"""Finds a way to a place on a model of the arm, a few steps at a time: plain ways first."""
 
 import itertools
 import math
-import operator
 import random
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from jaco_controller.guidance import sketches
 from jaco_controller.guidance.cup import Cup
+from jaco_controller.guidance.joint_search import SOLVED, JointSearch, Work
+from jaco_controller.guidance.margins import PAST_THE_EDGE, Judge
 from jaco_controller.guidance.sketches import Leg
 from jaco_controller.model.geometry import Pose, add, apart, scale
-from jaco_controller.model.stance import Stance, moving_joints, within_ranges
-from jaco_controller.safety.boundaries import LINK_MARGIN
+from jaco_controller.model.stance import Stance
 from jaco_controller.safety.clearance import Clearance
 
-BERTH = 0.04
-"""How far a route keeps from the keep-out zone, m."""
-SLOPE = 0.05
-"""At least so steeply does it leave a boundary that one of its ends is near."""
 PORCH = 0.05
-FROM_BASE = 0.15
-"""How far the hand keeps from the base's axis, where the arm itself is. m."""
-LEAST_DEXTERITY = 0.0025
-JOINT_MARGIN = 0.03
+"""The lips are approached and left straight from the front, over this distance. m."""
 LARGEST_JOINT_STEP = 0.4
-REACHED = 0.003
-SAME_PLACE = 0.02
-MOST_STEPS = 8000
+PLAIN_WAYS = 3
+ENOUGH_ENDINGS = 2
+MOST_STEPS = 6000
 
-Route = list[list[Pose]]
-"""Its legs."""
+Route = list[Leg]
 
 
 class Goal(NamedTuple):
@@ -40,133 +32,116 @@ class Goal(NamedTuple):
     """What the arm has to be able to do from there."""
 
 
-class Margins(NamedTuple):
-    """What a route must not use up."""
-
-    wearer: float
-    walls: float
-    base: float
-    dexterity: float
-    joints: float
-
-
-WANTED = Margins(BERTH, 0.005, FROM_BASE, LEAST_DEXTERITY, JOINT_MARGIN)
-RISE = Margins(SLOPE, 0.0, 0.0, 0.0, 0.0)
-GIVE = Margins(1e-5, 0.001, 0.01, 0.00002, 0.002)
-"""How much less than at its nearer end a route may have."""
-
-
 class Search:
-    """`stance` is None where only the hand is known, and `cup` unless it is kept level."""
+    """To any of `goals`. `stance` is None if only the hand is known; `cup` unless it is level."""
 
     def __init__(
-        self, clearance: Clearance, pose: Pose, stance: Stance | None, cup: Cup | None, lift: float
+        self,
+        clearance: Clearance,
+        pose: Pose,
+        stance: Stance | None,
+        cup: Cup | None,
+        goals: Sequence[Goal],
+        lift: float,
     ) -> None:
-        self._clearance, self._cup, self._lift = clearance, cup, lift
+        self._clearance, self._cup, self._goals, self._lift = clearance, cup, goals, lift
         self._pose, self._stance = pose, stance
-        self._side = math.copysign(1.0, stance.dexterity) if stance else 1.0
-        self._through_mouth = False
+        self._judge = Judge(clearance, pose, stance, cup, goals[0].pose)
 
-    def obstacle(self, goal: Pose) -> str:
+    @property
+    def obstacle(self) -> str:
         """Why no route can end there."""
-        if self._clearance.workspace.from_walls(goal.position) < -REACHED:
+        position = self._goals[0].pose.position
+        if self._clearance.workspace.from_walls(position) < -PAST_THE_EDGE:
             return "it lies outside the workspace"
-        if self._clearance.hand_spot(goal.position).room < -REACHED:
+        if self._clearance.hand_spot(position).room < -PAST_THE_EDGE:
             return "it lies in the keep-out zone"
         return ""
 
-    def run(self, goals: Sequence[Goal], seed: int) -> Generator[None, None, Route | None]:
-        """Yields after each small piece of work. The same seed gives the same route."""
-        self._through_mouth = any(map(self._is_at_face, (self._pose, goals[0].pose)))
-        chance, steps = random.Random(seed), 0
-        streams = [(goal, ways) for goal in goals for ways in self._ways(goal, chance)]
-        for goal, ways in itertools.cycle(streams):
-            for route in self._walk(goal, next(ways)):
-                if route:
-                    return route
-                steps += 1
-                yield
-            if steps > MOST_STEPS:
-                break
-        return None
+    def run(self, seed: int) -> Work[Route]:
+        """Empty if none is found in MOST_STEPS. The same seed gives the same route."""
+        work = self._search(random.Random(seed))
+        try:
+            for _ in range(MOST_STEPS):
+                yield next(work)
+        except StopIteration as end:
+            return list(end.value)
+        return []
 
-    def _ways(self, goal: Goal, chance: random.Random) -> list[Iterator[list[Leg]]]:
-        start, end = self._before_the_face(self._pose), self._before_the_face(goal.pose)
+    def _search(self, chance: random.Random) -> Work[Route]:
+        for goal in self._goals:
+            self._judge.end_at(goal.pose)
+        nearest = min(self._goals, key=lambda goal: apart(self._pose, goal.pose))
+        ways = self._sketches(nearest.pose, chance)
+        for route in itertools.islice(ways, PLAIN_WAYS) if self._stance else ways:
+            if (yield from self._is_open(route, nearest)):
+                return route
+        assert self._stance
+        joints = JointSearch(self._stance, self._judge, self._cup, chance)
+        endings = yield from self._endings(joints)
+        while endings:
+            legs = yield from joints.way_to(list(endings))
+            last = min(endings, key=lambda ending: apart(ending.pose, legs[-1][-1].pose))
+            route = self._through([[stance.pose for stance in leg] for leg in legs])
+            route[-1].append(endings[last].pose)
+            # Twists decide the joints only of an arm that has no more than six.
+            if len(last.positions) <= 6 or (yield from self._is_open(route, endings[last])):
+                return route
+        return []
 
-        def by_hand() -> Iterator[list[Leg]]:
-            if apart(self._pose, goal.pose) < PORCH + SAME_PLACE:
-                yield [sketches.straight(self._pose, goal.pose)]
-            level = self._cup is not None
-            for legs in sketches.ways_of_the_hand(start, end, self._lift, chance, level=level):
-                out = [sketches.straight(self._pose, start)] if start != self._pose else []
-                back_in = [sketches.straight(end, goal.pose)] if end != goal.pose else []
-                yield out + legs + back_in
-
-        there = self._stance_at(goal)
-        if self._cup or not (self._stance and there):
-            return [by_hand()]
-        return [by_hand(), sketches.ways_of_the_joints(self._stance, there.positions, chance)]
-
-    def _is_at_face(self, pose: Pose) -> bool:
-        spot = self._clearance.hand_spot(pose.position)
-        return spot.distance < min(BERTH, spot.room)
+    def _sketches(self, goal: Pose, chance: random.Random) -> Iterator[Route]:
+        start, end = self._before_the_face(self._pose), self._before_the_face(goal)
+        if apart(self._pose, goal) < 1.5 * PORCH:
+            yield [sketches.straight(self._pose, goal)]
+        out = [sketches.straight(self._pose, start)] if start != self._pose else []
+        back_in = [sketches.straight(end, goal)] if end != goal else []
+        for legs in sketches.ways(start, end, self._lift, chance, level=self._cup is not None):
+            yield out + legs + back_in
 
     def _before_the_face(self, pose: Pose) -> Pose:
-        """The lips are approached and left straight from the front."""
         zone = self._clearance.mouth_zone
         if zone is None or math.dist(pose.position, zone.mouth) > 2 * PORCH:
             return pose
         return Pose(add(pose.position, scale(zone.outward, PORCH)), pose.orientation)
 
-    def _stance_at(self, goal: Goal) -> Stance | None:
-        """Twists decide the joints only of an arm that has no more than six."""
-        if not self._stance or not len(self._stance.positions) == len(goal.joints) <= 6:
-            return None
-        stance = Stance(chain := self._stance.chain, within_ranges(chain, goal.joints))
-        is_same = apart(stance.pose, goal.pose) < SAME_PLACE and stance.dexterity * self._side >= 0
-        return stance if is_same else None
+    def _is_open(self, route: Route, goal: Goal) -> Work[bool]:
+        stance = self._stance
+        for pose in itertools.chain(*route):
+            yield
+            if stance and not (stance := _reaching(stance, pose)):
+                return False
+            if not self._judge.is_open(pose, stance):
+                return False
+        return stance is None or self._can_go_on(stance, goal.sequel)
 
-    def _walk(self, goal: Goal, legs: list[Leg]) -> Iterator[Route | None]:
-        """None for each step that is tried, and last the route if all were open."""
-        stance, there = self._stance, self._stance_at(goal)
-        at_start, at_goal = self._margins(self._pose, stance), self._margins(goal.pose, there)
-        if stance and not there:  # its links are wherever the route leaves them
-            at_goal = at_goal._replace(wearer=min(at_goal.wearer, LINK_MARGIN + REACHED))
-        route: Route = []
-        for leg in [*legs, iter(goal.sequel)]:
-            route.append([])
-            for step in leg:
-                yield None
-                pose = step.pose if isinstance(step, Stance) else step
-                if isinstance(step, Stance):
-                    stance = step
-                elif stance and not (stance := _reaching(stance, pose)):
-                    return
-                left = apart(pose, goal.pose) if len(route) <= len(legs) else 0.0
-                least = map(min, _least(at_start, apart(pose, self._pose)), _least(at_goal, left))
-                if any(map(operator.lt, self._margins(pose, stance), least)):
-                    return
-                route[-1].append(pose)
-        route[-2][-1] = goal.pose
-        yield route[:-1]
+    def _endings(self, joints: JointSearch) -> Work[dict[Stance, Goal]]:
+        endings = {}
+        for goal in self._goals:
+            for stance in (yield from joints.stances_at(goal.pose, goal.joints)):
+                yield
+                if self._judge.is_possible(stance) and self._can_go_on(stance, goal.sequel):
+                    self._judge.end_at(goal.pose, stance)
+                    endings[stance] = goal
+            if len(endings) > ENOUGH_ENDINGS:
+                break
+        return endings
 
-    def _margins(self, pose: Pose, stance: Stance | None) -> Margins:
-        spots = self._clearance.spots(pose.position, stance)
-        if self._cup and self._through_mouth:
-            spots.append(self._clearance.hand_spot(self._cup.rim(pose)))
-        return Margins(
-            min(spot.room if self._through_mouth else spot.distance for spot in spots),
-            self._clearance.workspace.from_walls(pose.position),
-            math.hypot(*pose.position[:2]),
-            stance.dexterity * self._side if stance else math.inf,
-            _joint_room(stance) if stance else math.inf,
-        )
+    def _can_go_on(self, stance: Stance, poses: Iterable[Pose]) -> bool:
+        for pose in poses:
+            after = _reaching(stance, pose)
+            if after is None or not self._judge.is_possible(after):
+                return False
+            stance = after
+        return True
 
-
-def _least(at_end: Margins, away: float) -> Iterator[float]:
-    """What a route has to keep, `away` from one of its ends."""
-    for wanted, has, rise, give in zip(WANTED, at_end, RISE, GIVE, strict=True):
-        yield min(wanted, has + rise * away - give)
+    def _through(self, legs: list[list[Pose]]) -> Route:
+        """With poses in between, wherever two are far apart."""
+        route, last = [], self._pose
+        for leg in legs:
+            pairs = itertools.pairwise([last, *leg])
+            route.append([pose for ends in pairs for pose in sketches.straight(*ends)])
+            last = leg[-1]
+        return route
 
 
 def _reaching(stance: Stance, pose: Pose) -> Stance | None:
@@ -174,12 +149,6 @@ def _reaching(stance: Stance, pose: Pose) -> Stance | None:
         before, stance = stance, stance.towards(pose)
         if math.dist(before.positions, stance.positions) > LARGEST_JOINT_STEP:
             break
-        if apart(stance.pose, pose) < REACHED / 3:
+        if apart(stance.pose, pose) < SOLVED:
             return stance
     return None
-
-
-def _joint_room(stance: Stance) -> float:
-    joints = zip(moving_joints(stance.chain), stance.positions, strict=True)
-    rooms = (min(at - span[0], span[1] - at) for joint, at in joints if (span := joint.limits))
-    return min(rooms, default=math.inf)

@@ -68,11 +68,14 @@ class Stance:
             twists.append((turning, moving))
         return twists
 
-    def towards(self, goal: Pose) -> "Stance":
-        """One step of inverse kinematics, for a goal that is near."""
+    def towards(self, goal: Pose, longest: float = math.inf) -> "Stance":
+        """One step of inverse kinematics, no longer than `longest` in the joints."""
         travel = subtract(goal.position, self.pose.position)
         step = self.joint_speeds(travel, turn_between(self.pose.orientation, goal.orientation))
-        return Stance(self.chain, [a + b for a, b in zip(self.positions, step, strict=True)])
+        share = min(1.0, longest / (math.hypot(*step) or 1.0))
+        return Stance(
+            self.chain, [a + b * share for a, b in zip(self.positions, step, strict=True)]
+        )
 
     @property
     def _length(self) -> float:

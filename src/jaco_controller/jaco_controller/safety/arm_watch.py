@@ -35,16 +35,26 @@ class ArmWatch:
         self._free_force: Vector | None = None
         self._barred: list[tuple[Stride, Reason]] = []
         self._pushed_at = -math.inf
+        self._clocks: tuple[float, ...] = ()
+        self._now = self._elapsed = 0.0
 
-    def excuse(self, sent: Motion, now: float) -> None:
+    def advance(self, now: float, simulated: float | None) -> None:
+        """An arm in a simulation may live by either clock, so it gets the benefit of both."""
+        before, self._clocks = self._clocks, (now,) if simulated is None else (now, simulated)
+        steps = [max(0.0, new - old) for old, new in zip(before, self._clocks, strict=False)]
+        self._now += min(steps, default=0.0)
+        self._elapsed = max(steps, default=0.0)
+
+    def excuse(self, sent: Motion) -> None:
         """In place of `check`, while it is not the gate that moves the arm."""
-        self._obedience.sent(sent, now)
+        self._obedience.sent(sent, self._now, self._elapsed)
         self._obedience.forgive()
         self._least_past = (math.inf, math.inf)
 
-    def check(self, sent: Motion, feedback: Feedback, now: float) -> Reason | None:
+    def check(self, sent: Motion, feedback: Feedback) -> Reason | None:
         """Why the arm has to be disabled. `sent` has been in force until now."""
-        self._obedience.sent(sent, now)
+        now = self._now
+        self._obedience.sent(sent, now, self._elapsed)
         if obstacle := self._obstacle(sent, feedback, now):
             self._barred.append((stride(sent.linear, sent.angular), obstacle))
             self._pushed_at = now
@@ -59,14 +69,14 @@ class ArmWatch:
             return THROUGH_WALL
         return self._obedience.problem(arm.pose, now, arm.near_singularity)
 
-    def barred(self, wanted: Motion, now: float) -> Reason | None:
+    def barred(self, wanted: Motion) -> Reason | None:
         """Why this must not be sent: it pushes on where the arm could not go."""
-        if now - self._pushed_at > RETRY_AFTER:
+        if self._now - self._pushed_at > RETRY_AFTER:
             self._barred.clear()
         push = stride(wanted.linear, wanted.angular)
         for blocked, reason in self._barred:
             if overlap(push, blocked) > SAME_PUSH * math.hypot(*push) * math.hypot(*blocked):
-                self._pushed_at = now
+                self._pushed_at = self._now
                 return reason
         return None
 

@@ -3,9 +3,21 @@
 import math
 
 from jaco_controller.arm import Feedback, Motion, Reason
-from jaco_controller.model.geometry import Pose, Vector, add, cross, dot, scale, subtract
+from jaco_controller.model.geometry import (
+    ZERO,
+    Pose,
+    Vector,
+    X,
+    Y,
+    Z,
+    add,
+    cross,
+    dot,
+    scale,
+    subtract,
+)
 from jaco_controller.model.stance import Stance, within_ranges
-from jaco_controller.safety.clearance import Clearance, Spot
+from jaco_controller.safety.clearance import RIM, TOOL, Clearance, Spot
 from jaco_controller.safety.workspace import AT_EDGE, AT_WEARER
 
 GENTLE = 0.028
@@ -14,6 +26,8 @@ WARY = 0.06
 """The same at a wall of the box, while the arm may leave its line. m/s."""
 LINK_MARGIN = 0.008
 """Links stop this much sooner than the hand, since their motion is only predicted. m."""
+GREATEST_LEVERAGE = 3.0
+"""Allowing for more would bring an arm near a singularity to a standstill."""
 FAR = 0.3
 REGULAR, SINGULAR = 0.04, 0.01
 """Of `Stance.weakest`. A JACO2 has 0.05 at home."""
@@ -28,6 +42,7 @@ class Boundaries:
     def __init__(self, clearance: Clearance) -> None:
         self._clearance, self._workspace = clearance, clearance.workspace
         self._seen: object = None
+        self._leverage: float | None = None
         self.pose: Pose | None = None
         self.stance: Stance | None = None
         self.spots: list[Spot] = []
@@ -43,6 +58,7 @@ class Boundaries:
         self.pose, self.stance = pose, None
         if pose and positions:
             self.stance = Stance(chain, within_ranges(chain, positions))
+        self._leverage = None
         self.spots = self._clearance.spots(pose.position, self.stance) if pose else []
         self.past_wall = max(0.0, -self._workspace.from_walls(pose.position)) if pose else 0.0
         self.past_zone = max([0.0, *(-spot.room for spot in self.spots)])
@@ -93,32 +109,46 @@ class Boundaries:
         if not spots:
             return 1.0, None
         nearest = min(spots, key=lambda spot: spot.room)
+        twists = dict(enumerate(self.stance.link_twists(linear, angular) if self.stance else ()))
+        # A cup is round, so turning it about the vertical brings its rim no nearer.
+        for link, turning in ((TOOL, angular), (RIM, (angular[0], angular[1], 0.0))):
+            twists[link] = (turning, subtract(linear, cross(turning, self.spots[0].position)))
         if rim and self._clearance.mouth_zone:
-            spots.append(self._clearance.hand_spot(rim))
-        twists = self.stance.link_twists(linear, angular) if self.stance else []
-        twists.append((angular, subtract(linear, cross(angular, self.spots[0].position))))
-
-        def velocity_of(spot: Spot) -> Vector:
-            turning, moving = twists[spot.link]
-            return add(moving, cross(turning, spot.position))
-
+            spots.append(self._clearance.hand_spot(rim, RIM))
         # The way out stays open: to free the nearest part, the others may give up their margin,
         # and come as near as it is.
-        is_leaving = dot(velocity_of(nearest), nearest.outward) > 0
+        is_leaving = dot(_velocity(nearest, twists[nearest.link]), nearest.outward) > 0
         least, cause = 1.0, None
         for spot in spots:
-            velocity = velocity_of(spot)
-            if not (speed := math.hypot(*velocity)):
+            velocity = _velocity(spot, twists[spot.link])
+            speed = fastest = math.hypot(*velocity)
+            if spot is nearest and not spot.of_hand:
+                fastest = max(speed, math.hypot(*linear) * self._leverage_on(spot))
+            if not fastest:
                 continue
             margin = min(0.0, nearest.room) if is_leaving else LINK_MARGIN * (not spot.of_hand)
             share = min(
                 self._workspace.share(speed, -dot(velocity, spot.outward), spot.room - margin),
                 # An arm that goes another way than it is told must be able to stop in time too.
-                max(GENTLE, self._workspace.stopping_speed(spot.distance)) / speed,
+                max(GENTLE, self._workspace.stopping_speed(spot.distance)) / fastest,
             )
             if share < least:
                 least, cause = share, _reason_for(spot)
         return least, cause
+
+    def _leverage_on(self, spot: Spot) -> float:
+        """How much faster than the hand a link nears the wearer, if the hand goes the worst way."""
+        if self._leverage is None:
+            assert self.stance
+            twists = (self.stance.link_twists(axis, ZERO)[spot.link] for axis in (X, Y, Z))
+            rates = (dot(_velocity(spot, twist), spot.outward) for twist in twists)
+            self._leverage = min(GREATEST_LEVERAGE, math.hypot(*rates))
+        return self._leverage
+
+
+def _velocity(spot: Spot, twist: tuple[Vector, Vector]) -> Vector:
+    turning, moving = twist
+    return add(moving, cross(turning, spot.position))
 
 
 def _reason_for(spot: Spot) -> Reason:

@@ -16,14 +16,14 @@ SPACING = 0.06
 ON_AXIS = 0.01
 PAST_THE_BASE = 0.04
 """Where the base stands inside the zone, links may come this much nearer than it, m."""
-TOOL = -1
+TOOL, RIM = -1, -2
 
 
 class Spot(NamedTuple):
     """A point on the arm's centre line."""
 
     link: int
-    """Index of the frame that it moves with, or TOOL."""
+    """Index of the frame that it moves with, or TOOL, or a cup's RIM."""
     position: Vector
     of_hand: bool
     distance: float

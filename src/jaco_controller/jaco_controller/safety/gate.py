@@ -3,6 +3,7 @@
 import math
 
 from emg_core.errors import UserError, unknown_name
+from emg_core.moved import names_that_left
 from emg_ros.arm_topics import ACTS, HOME
 from emg_ros.topics import TOOL_FRAME
 from jaco_controller.arm import STILL, Motion, Place, Reason
@@ -25,6 +26,8 @@ KEPT_LEVEL = Reason("level", "the hand is kept level, so it turns about the vert
 NO_FAULT = ("disabled", "stopped", "wearer_stop", "inhibited", "connecting")
 ENDS_AN_ERRAND = ("no_route", "no_place", "no_pose", "not_following", "resistance")
 
+__getattr__ = names_that_left(__name__)
+
 Outcome = tuple[Motion, Reason | None]
 
 
@@ -45,6 +48,8 @@ class Gate(Admission):
         self._routine = Homing(clearance.workspace)
         self.clock_problem = ""
         """While not empty, why the arm's own time stands still."""
+        self.simulated_time: float | None = None
+        """What the simulation's clock reads, if the arm may be part of one."""
         self.status = Status()
         self._errand = ""
         """The place that the hand goes to by itself, with no gesture held."""
@@ -139,6 +144,7 @@ class Gate(Admission):
         if obstacle := (never_homed and hindrance) or self._guide.refusal(name):
             return obstacle.text
         self._end_errand()
+        self._guide.forget_route()
         self._errand = name
         return ""
 
@@ -182,8 +188,8 @@ class Gate(Admission):
             self._notice = ""
         self._going_to = self._limiting = ""
         motion, reason = self._decide(now)
-        if not self._going_to:
-            self._guide.let_go()
+        if motion.has_twist and not self._going_to:
+            self._guide.forget_route()
         self._shaper.on_sent(motion, now)
         self.status = self._status(motion, reason, now)
         return motion
@@ -198,9 +204,10 @@ class Gate(Admission):
 
     def _watch_the_arm(self, now: float) -> None:
         sent = self._shaper.sent
+        self._watch.advance(now, self.simulated_time)
         if self._disabled or self._routine.may_be_moving(now):
-            self._watch.excuse(sent, now)
-        elif disobedience := self._watch.check(sent, self.feedback, now):
+            self._watch.excuse(sent)
+        elif disobedience := self._watch.check(sent, self.feedback):
             self.stop(disobedience)
 
     @property

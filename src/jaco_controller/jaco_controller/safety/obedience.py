@@ -51,24 +51,23 @@ class Obedience:
         """Start afresh from the next pose."""
         self._anchor: tuple[Pose, float] | None = None
         self._astray: Stride = (0.0,) * 6
-        self._ahead = self._allowed = self._seen_at = 0.0
+        self._ahead = self._allowed = 0.0
 
-    def sent(self, motion: Motion, now: float) -> None:
-        """`motion` has been in force until now."""
+    def sent(self, motion: Motion, now: float, seconds: float) -> None:
+        """`motion` has been in force for `seconds`, until now."""
         for part in (stride(motion.linear, ZERO), stride(ZERO, motion.angular)):
             if speed := math.hypot(*part):
                 self._note(tuple(value / speed for value in part), speed, now)
+        self._orders = [o for o in self._orders if self._speed_of(o, now - LONGEST_MEMORY)]
+        self._allowed += self._top_speed(now - seconds) * seconds
 
     def problem(self, pose: Pose, now: float, near_singularity: float = 0.0) -> Reason | None:
         if self._anchor is None:
-            self._anchor, self._seen_at = (pose, now), now
-        self._allowed += self._top_speed(self._seen_at) * (now - self._seen_at)
-        self._seen_at = now
+            self._anchor = (pose, now)
         before, then = self._anchor
         if pose == before or math.hypot(*(step := stride_between(before, pose))) < STEP:
             return None
-        since = max(then, now - LONGEST_MEMORY)
-        self._orders = [order for order in self._orders if self._speed_of(order, since)]
+        self._orders = [order for order in self._orders if self._speed_of(order, then)]
         allowed, self._allowed, self._anchor = self._allowed, 0.0, (pose, now)
         # A detour outlasts its cause, by the arm's lag.
         self._leeway = max(near_singularity, self._leeway - (now - then) / self._lag)
@@ -87,7 +86,6 @@ class Obedience:
                 if speed >= self._speed_of(order, now):
                     order.speed, order.until = speed, now + self._lag
                 return
-        self._orders = [o for o in self._orders if self._speed_of(o, now - LONGEST_MEMORY)]
         self._orders.append(Order(direction, speed, now + self._lag))
 
     def _speed_of(self, order: Order, when: float) -> float:

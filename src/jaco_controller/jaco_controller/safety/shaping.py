@@ -37,7 +37,7 @@ class Shaper:
         self, wanted: Motion, rim: Vector | None, now: float
     ) -> tuple[Motion, Reason | None]:
         """With what holds it back, if anything does."""
-        if obstacle := self._watch.barred(wanted, now):
+        if obstacle := self._watch.barred(wanted):
             return Motion(gripper=wanted.gripper), obstacle
         wanted, gains = self.within_limits(wanted), self._gains(now)
         linear = ramp(self.sent.linear, wanted.linear, gains[0])
