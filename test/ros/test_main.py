@@ -4,8 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from rclpy.qos import qos_profile_sensor_data
 
 from emg_ros import topics
+from support.waiting import wait_until
 
 NODE = """
 import os, sys
@@ -72,8 +74,9 @@ def test_a_node_reports_its_health_and_closes_on_an_exception(probe):
     assert {os.sched_getscheduler(thread) for thread in threads} == {policy}
     assert (status.values[-1].value == "real-time") == (policy == os.SCHED_RR)
     assert (status.name, status.message, status.values[0].value) == ("/arbiter", "fine", "42")
-    publisher = probe.publisher(topics.CUE, subscribers=1)
-    publisher.publish(topics.CUE.message_type())
+    # Best effort, so that the node has to add a subscription while its executor spins.
+    cue = probe.node.create_publisher(topics.CUE.message_type, "cue", qos_profile_sensor_data)
+    wait_until(lambda: cue.publish(topics.CUE.message_type()) or process.poll() is not None)
     output = process.communicate(timeout=30)[0]
     assert output.index("closed\n") < output.index("Traceback")
     assert "ZeroDivisionError" in output

@@ -56,6 +56,7 @@ RUN = "run --source synthetic --profile synthetic.profile"
         (f"{RUN} --record . --force", "never overwritten"),
         (f"{RUN} --source replay:bag --record bag --force", "being replayed"),
         (f"{RUN} --seconds -1", "above 0"),
+        (f"{RUN} --frame-prefix /left", "such as left/"),
         (f"{RUN} --namespace 9a", "no ROS namespace"),
         (f"{RUN} --set arbiter.linear_speed=9", "between 0.001 and 2.0"),
         (f"{RUN} --set arbiter.linear_speed=nan", "between 0.001 and 2.0"),

@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +53,12 @@ def source_name(text: str) -> str:
     return kind.lower() + colon + os.path.expanduser(path)
 
 
+def frame_prefix(text: str) -> str:
+    if not re.fullmatch(r"(\w[\w/-]*)?", text, re.ASCII):
+        raise argparse.ArgumentTypeError(f"expected a name such as left/, not '{text}'")
+    return text
+
+
 def add_reach_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--namespace", default="", help="ROS namespace, for a second wearer or arm")
     parser.add_argument(
@@ -62,7 +69,10 @@ def add_reach_arguments(parser: argparse.ArgumentParser) -> None:
 def add_graph_arguments(parser: argparse.ArgumentParser) -> None:
     add_reach_arguments(parser)
     parser.add_argument(
-        "--frame-prefix", metavar="TEXT", help="before each frame's name, such as left/"
+        "--frame-prefix",
+        type=frame_prefix,
+        metavar="TEXT",
+        help="before each frame's name, such as left/",
     )
     parser.add_argument(
         "--use-sim-time", action="store_true", default=None, help="stamp messages by /clock"
