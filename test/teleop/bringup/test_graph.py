@@ -87,7 +87,7 @@ def test_the_demos_day_is_hands_free_and_has_a_mouth_only_in_simulation(graph):
     assert "drinking.mouth" not in graph("demo", "--day", "--headless", *real)["controller"]
 
 
-def test_options_outrank_a_dump_of_another_run(graph, profile, tmp_path):
+def test_options_outrank_the_parameters_of_another_run(graph, profile, tmp_path):
     dumped = {
         "controller": {"arm": "kortex"},
         "recognizer": {"profile": ""},

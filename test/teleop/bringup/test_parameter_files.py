@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from emg_core.errors import UserError
 from emg_ros.schema import parameters_of
 from emg_teleop.bringup.node_table import NODES
-from emg_teleop.bringup.parameter_sources import by_node, from_file, from_launch
+from emg_teleop.bringup.parameter_sources import OF_ONE_RUN, by_node, from_file, from_launch
 from emg_teleop.bringup.ros_parameters import sections
 
 
@@ -80,13 +80,14 @@ def test_global_parameters_apply_only_where_they_fit(tmp_path, caplog):
 
 
 @pytest.mark.parametrize("node", NODES)
-def test_a_dump_of_all_parameters_is_read_back(node, tmp_path):
+def test_a_dump_is_read_back_without_what_belonged_to_its_run(node, tmp_path):
     defaults = {each.name: each.default for each in parameters_of(NODES[node].settings_type())}
     values = {name: list(each) if type(each) is tuple else each for name, each in defaults.items()}
     values |= {"use_sim_time": False, "frame_prefix": "", "real_time": True}
     dumped = ros(**values, start_type_description_service=True)
     (path := tmp_path / "dump.yaml").write_text(yaml.dump({f"/left/{node}": dumped}))
-    assert from_file(path, "/left") == {node: values}
+    lasting = {name: values[name] for name in values if name not in OF_ONE_RUN.get(node, ())}
+    assert from_file(path, "/left") == {node: lasting}
 
 
 PARTS = st.sampled_from(["left", "right", "*", "**"])

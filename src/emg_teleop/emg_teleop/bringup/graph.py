@@ -101,7 +101,7 @@ def describe(options: GraphOptions) -> Graph:
         name: _from_options(name, options, names) | dict(options.parameters.get(name, {}))
         for name in names
     }
-    if "source" in names and not options.nodes:  # a dumped file names the nodes of another run
+    if "source" in names and not options.nodes:  # a bag's parameters name its run's nodes
         awaited = values["source"].pop("wait_for", ())
         if present := [name for name in awaited if name in names or name not in NODES]:
             values["source"]["wait_for"] = present

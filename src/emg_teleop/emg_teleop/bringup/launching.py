@@ -145,10 +145,9 @@ class _Processes:
     def _on_exit(self, name: str, *, essential: bool) -> Callable[[Any, LaunchContext], list[Any]]:
         def ended(event: Any, context: LaunchContext) -> list[Any]:
             was_asked = self._ending or context.is_shutdown
-            # One that is asked while it is still starting ends by the signal.
-            if event.returncode and (
-                not was_asked or (name == "recorder" and event.returncode > 0)
-            ):
+            # One that is asked while it is still starting ends by the signal, which is no failure.
+            spoilt_bag = name == "recorder" and event.returncode > 0
+            if spoilt_bag or (event.returncode and not was_asked):
                 # This is what makes `ros2 launch` exit with 1, without ending the neighbours.
                 failure = f"error: the {name} in {self._plan.graph.namespace} has failed."
                 context.asyncio_loop.call_exception_handler({"message": failure})

@@ -25,6 +25,14 @@ from emg_teleop.bringup.ros_parameters import Entry, Section, sections
 Table = dict[str, dict[str, Any]]
 
 COMMON = {entry.name: entry for entry in (*parameters_of(CommonSettings), SIM_TIME)}
+DUMP_MARK = "start_type_description_service"
+"""`ros2 param dump` writes it, and nobody else."""
+OF_ONE_RUN = {
+    "source": ("wait_for",),
+    "arbiter": ("forearm.expected",),
+    "recorder": ("bag", "overwrite", "attachments", "end_on_failure", "wait_for_topics"),
+}
+"""These joined the nodes of the run that was dumped, and would mislead another."""
 note = logging.getLogger(__name__).warning
 
 
@@ -123,10 +131,12 @@ def _has_only_parameters_of(node: str, section: Section) -> bool:
 
 def _own(section: Section) -> dict[str, Any]:
     node = section.node
+    is_dump = any(entry.name == DUMP_MARK for entry in section.entries)
+    stale = OF_ONE_RUN.get(node, ()) if is_dump else ()
     return {
         entry.name: _checked(node, entry)
         for entry in section.entries
-        if not _is_left_to_rclpy(entry.name)
+        if not _is_left_to_rclpy(entry.name) and entry.name not in stale
     }
 
 
