@@ -4,27 +4,28 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from emg_core.arrays import TINY
-from emg_core.deciding.rejection import ADAPTED_MARGIN, release_levels, widened_for
-from emg_core.deciding.speed import usual_efforts
+from emg_core.deciding.rejection import UNSEEN_GESTURES_MARGIN, widened_for
 from emg_core.decoder import check_fit
 from emg_core.errors import UserError
 from emg_core.learning.alterations import make_examples
+from emg_core.learning.fingerprints import MAX_FINGERPRINTS, fingerprints
+from emg_core.learning.sorting import NOT_MADE, sort_takes
 from emg_core.learning.takes import (
     Progress,
     Take,
     WindowSet,
     check_labelled,
+    labels_of,
     load_takes,
     no_progress,
     usable_windows,
 )
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording
-from emg_core.signal.channels import UNUSABLE, bad_channels, channel_levels
+from emg_core.refitting import refitted
+from emg_core.signal.channels import UNUSABLE, bad_channels, channel_levels, envelope_floor
 from emg_core.signal.rotation import Rotation, estimate_rotation
+from emg_core.soundness import check_made
 
 MIN_RECOGNIZED = 0.5
 BEFORE_ADAPTING = ", before adapting"
@@ -35,7 +36,7 @@ class Adaptation(NamedTuple):
     rotation: Rotation | None
     """Since the first training. None for a layout that does not go round the limb."""
     missing: tuple[str, ...]
-    """Gestures that were not recorded. If there are any, only the rotation was corrected."""
+    """Labels that were not recorded, or not made. For them, only the rotation was corrected."""
 
 
 def adapt(profile: Profile, recordings: Sequence[Recording]) -> Profile:
@@ -43,35 +44,54 @@ def adapt(profile: Profile, recordings: Sequence[Recording]) -> Profile:
 
 
 def adapt_in_detail(
-    profile: Profile, recordings: Sequence[Recording], progress: Progress = no_progress
+    profile: Profile,
+    recordings: Sequence[Recording],
+    progress: Progress = no_progress,
+    align: bool = True,
 ) -> Adaptation:
+    """Raises UnsoundError rather than give a profile that must not drive an arm."""
     check_labelled(recordings)
     for recording in recordings:
         check_fit(profile, recording)
-    takes = load_takes(recordings, profile.pipeline, progress)
-    takes = [take for take in takes if take.label in profile.labels]
-    found = [label for label in profile.labels if any(take.label == label for take in takes)]
-    missing = tuple(label for label in profile.labels if label not in found)
-    if not set(found) - {REST}:
+    pipeline, where = profile.pipeline, recordings[0].name
+    if pipeline.envelope:
+        profile = replace(profile, pipeline=replace(pipeline, floor=envelope_floor(recordings)))
+    takes = load_takes(recordings, profile.pipeline, progress, align, profile.labels)
+    recorded = [label for label in labels_of(takes) if label != REST]
+    if not recorded:
         raise UserError(
-            f"{recordings[0].name} holds none of the profile's gestures "
+            f"{where} holds none of the profile's gestures "
             f"({', '.join(profile.labels[1:])}) for a whole window. Record each of them once."
         )
+    profile = _without_new_dead_channels(profile, takes, labels_of(takes))
+    # The sensor may have turned, so any channel may now be the one that is liveliest at rest.
+    sorting = sort_takes(takes, profile.pipeline, profile.follows, profile.activity[0].max())
+    check_made(sorting.not_made, recorded, where)
+    takes = sorting.steady
+    found = [label for label in profile.labels if label in labels_of(takes)]
+    missing = tuple(label for label in profile.labels if label not in found)
     if missing and not profile.layout.wraps:
         raise UserError(
             f"{recordings[0].name} lacks {', '.join(missing)}. Only a ring or a cylinder can be "
             "adapted from some of the gestures; record each of them once."
         )
-    profile = _without_new_dead_channels(profile, takes, found)
     rotation = None
     if profile.layout.wraps:
         rotation = _rotation(profile, takes, [label for label in found if label != REST])
         profile = _turned(profile, rotation)
-    profile = _widened(profile, takes, found) if missing else _refitted(profile, takes, progress)
+    if missing and not (profile.follows and REST in found):
+        profile = _widened(profile, takes, found)
+    else:
+        profile = refitted(profile, sorting, found, progress)
     split = profile.scores.split.removesuffix(BEFORE_ADAPTING) + BEFORE_ADAPTING
-    return Adaptation(
-        replace(profile, scores=replace(profile.scores, split=split)), rotation, missing
+    left_out = {label: why for label, why in profile.left_out.items() if label not in found}
+    profile = replace(
+        profile,
+        scores=replace(profile.scores, split=split),
+        left_out=left_out | dict.fromkeys(sorting.not_made, NOT_MADE),
+        fingerprints=(*fingerprints(recordings), *profile.fingerprints)[:MAX_FINGERPRINTS],
     )
+    return Adaptation(profile, rotation, missing)
 
 
 def _without_new_dead_channels(
@@ -105,11 +125,12 @@ def _turned(profile: Profile, rotation: Rotation) -> Profile:
     slip = rotation.rows - shift
     pipeline = replace(profile.pipeline, shift=shift, flipped=rotation.flipped, slip=slip)
     further = slip - profile.pipeline.slip
+    model, strokes = profile.gate.model.slipped(further), profile.gate.strokes
     return replace(
         profile,
         pipeline=pipeline,
         classifier=profile.classifier.slipped(further),
-        gate=replace(profile.gate, model=profile.gate.model.slipped(further)),
+        gate=replace(profile.gate, model=model, strokes=strokes and replace(strokes, holds=model)),
     )
 
 
@@ -126,32 +147,7 @@ def _widened(profile: Profile, takes: Sequence[Take], found: Sequence[str]) -> P
             f"correcting the rotation is not enough: only {recognized.mean():.0%} of "
             f"{', '.join(gestures)} is recognized after it. Record each gesture once, and rest."
         )
+    if profile.follows:
+        return replace(profile, gate=replace(profile.gate, widening=UNSEEN_GESTURES_MARGIN))
     summaries = examples.where(recognized).transformed(profile.classifier.summary)
     return replace(profile, gate=widened_for(profile.gate, summaries, windows.seconds_apart))
-
-
-def _refitted(profile: Profile, takes: Sequence[Take], progress: Progress) -> Profile:
-    pipeline = profile.pipeline
-    windows = usable_windows(takes, pipeline, profile.labels)
-    examples = make_examples(windows, progress)
-    progress("fitting", 0.0)
-    classifier = profile.classifier.adapted(examples)
-    gate = replace(
-        profile.gate,
-        widening=ADAPTED_MARGIN,
-        model=profile.gate.model.adapted(examples.transformed(classifier.summary)),
-        release=release_levels(windows.measure(pipeline.latest_effort), examples.classes),
-    )
-    efforts = usual_efforts(
-        windows.measure(pipeline.effort), examples.classes, windows.marks.levels
-    )
-    # One repetition's effort is partly chance, so each gesture shares its gain with the others.
-    gains = (efforts + TINY) / (profile.efforts + TINY)
-    gains = np.sqrt(gains * np.median(gains[1:]))
-    return replace(
-        profile,
-        classifier=classifier,
-        gate=gate,
-        speed=profile.speed.scaled(gains),
-        efforts=profile.efforts * gains,
-    )

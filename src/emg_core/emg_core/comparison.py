@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from emg_core.arrays import Floats, Integers
-from emg_core.deciding.rejection import Judge
 from emg_core.errors import UserError
 from emg_core.layout import Layout
 from emg_core.learning.classifiers import CLASSIFIERS, classifier_name
 from emg_core.learning.fitting import TrainingSet, fit_recognizer
 from emg_core.learning.folds import MAX_FOLDS, make_folds, repetition_ranks
+from emg_core.learning.rehearsal import acted_on
 from emg_core.learning.takes import Progress, no_progress
 from emg_core.methods import METHODS, default_method, suits
 from emg_core.profile import Profile
@@ -128,19 +128,12 @@ def _trial(recordings: Sequence[Recording], options: TrainOptions, progress: Pro
 
 def _decisions(
     data: TrainingSet, training: np.ndarray, held: np.ndarray
-) -> tuple[Integers, list[int]]:
-    """The classifier's answers and what would be acted on, with each take started from rest."""
+) -> tuple[Integers, Integers]:
+    """The classifier's answers, and what would be acted on."""
     classifier, gate = fit_recognizer(data, training)
-    features, takes = data.examples.features[held], data.windows.marks.takes[held]
-    raw, acted = classifier.scores(features).argmax(axis=1), []
-    pipeline = data.windows.pipeline
-    judge = Judge(gate, pipeline.window / pipeline.rate, data.windows.seconds_apart)
-    rows = zip(raw.tolist(), classifier.summary(features), data.latest_efforts[held], strict=True)
-    for at, (gesture, summary, effort) in enumerate(rows):
-        if not gesture or takes[at] != takes[at - 1]:
-            judge.forget()
-        acted.append(gesture if gesture and not judge.rejection(gesture, summary, effort) else 0)
-    return raw, acted
+    features = data.examples.features
+    acted = acted_on(classifier, gate, data.windows, held, features, data.latest_efforts)
+    return classifier.scores(features[held]).argmax(axis=1), acted
 
 
 def learning_curve(data: TrainingSet, progress: Progress = no_progress) -> dict[int, float]:

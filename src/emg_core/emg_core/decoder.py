@@ -1,18 +1,17 @@
 """Turns a stream of samples into decisions. The live node and offline scoring both run this."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from emg_core.arrays import Floats, Windows
-from emg_core.deciding.rejection import Judge, newest_weight
+from emg_core.arrays import Floats
+from emg_core.deciders import StrokeDecider, WindowDecider
+from emg_core.deciding.rejection import most_likely
 from emg_core.errors import UserError
 from emg_core.following import Sittings
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording, Samples
-from emg_core.signal.filters import StreamFilter
 from emg_core.signal.signal_check import SignalCheck
 
 
@@ -30,26 +29,35 @@ class Decision(NamedTuple):
 
 
 class Decoder:
-    """How the samples are cut into blocks never changes a decision."""
+    """How the samples are cut into blocks never changes a decision.
+
+    With `follow`, a profile that can do so follows its wearer. It starts from `sittings`, and keeps
+    there what it learns.
+    """
 
     def __init__(
         self, profile: Profile, follow: bool = True, sittings: Sittings | None = None
     ) -> None:
         self.profile = profile
-        self.refit = ""
-        """Why the profile no longer fits its wearer, or nothing."""
         self.fault = ""
         """Why the signal cannot be trusted just now. It is kept up between decisions too."""
         self._pipeline = pipeline = profile.pipeline
-        self._filter = StreamFilter(pipeline.sections)
+        self._filter = pipeline.new_filter()
         self._check = SignalCheck(
-            profile.rate, pipeline.montage.live, float(profile.activity.max())
+            profile.rate, pipeline.montage.live, float(profile.activity.max()), pipeline.floor
         )
-        self._step = pipeline.step / profile.rate
-        self._judge = Judge(profile.gate, pipeline.window / profile.rate, self._step)
-        self._effort = 0.0
+        memory = (sittings or Sittings()) if follow else None
+        strokes = profile.gate.strokes
+        self._decider = (
+            StrokeDecider(profile, strokes, memory) if strokes else WindowDecider(profile)
+        )
         self._next_index: int | None = None
         self._restart()
+
+    @property
+    def refit(self) -> str:
+        """Why the profile no longer fits its wearer, or nothing."""
+        return self._decider.refit
 
     def _restart(self) -> None:
         self._filter.restart()
@@ -59,11 +67,11 @@ class Decoder:
         self._received = self._checked_at = 0
         self._decide_at = self._pipeline.window
         self._clean_at = self._pipeline.window if self.fault else 0
-        self._judge.forget()
+        self._decider.forget()
 
     def push(self, samples: Samples, first_index: int) -> list[Decision]:
         """Take a block of shape (samples, channels). A gap of over 20 ms restarts the window."""
-        samples = np.asarray(samples, dtype=np.float32)
+        samples = np.ascontiguousarray(samples, dtype=np.float32)
         if samples.ndim != 2 or samples.shape[1] != self._pipeline.channels:
             raise ValueError(f"expected (samples, {self.profile.channels}), got {samples.shape}")
         if not len(samples):
@@ -84,9 +92,7 @@ class Decoder:
             self._check_signal(at, back)
             if at == self._decide_at:
                 self._decide_at += self._pipeline.step
-                decisions.append(
-                    self._decide(self._placed.ending(back)[None], self._next_index - back)
-                )
+                decisions.append(self._decide(self._placed.ending(back), self._next_index - back))
         return decisions
 
     def _check_signal(self, at: int, back: int) -> None:
@@ -97,34 +103,19 @@ class Decoder:
             self.fault = ""
         self._checked_at = at
 
-    def _decide(self, window: Windows, end_index: int) -> Decision:
+    def _decide(self, window: Floats, end_index: int) -> Decision:
         if self.fault:
-            self._judge.forget()
+            self._decider.forget()
             return Decision(end_index, REST, REST, 0.0, fault=self.fault)
-        features = self._pipeline.extract(window)
-        gesture, confidence = best_class(self.profile.classifier.scores(features)[0])
+        (gesture, confidence, rejection), speed = self._decider.decide(window)
         raw_label = self.profile.labels[gesture]
-        if gesture == 0:
-            self._judge.forget()
-            return Decision(end_index, REST, REST, confidence)
-        summary = self.profile.classifier.summary(features)[0]
-        effort = float(self._pipeline.latest_effort(window)[0])
-        if rejection := self._judge.rejection(gesture, summary, effort):
-            return Decision(end_index, raw_label, REST, confidence, rejection=rejection)
-        return Decision(end_index, raw_label, raw_label, confidence, self._speed(window, gesture))
-
-    def _speed(self, window: Windows, gesture: int) -> float:
-        """From the effort since the gesture began to be acted on, as one window's is unsteady."""
-        weight = newest_weight(self._judge.acted_for, self._step, self.profile.gate.rules.steadying)
-        self._effort += weight * (float(self._pipeline.effort(window)[0]) - self._effort)
-        return self.profile.speed.speed(gesture, self._effort)
+        label = REST if rejection else raw_label
+        return Decision(end_index, raw_label, label, confidence, speed, rejection)
 
 
 def best_class(scores: Floats) -> tuple[int, float]:
-    """Its index and probability. On so few numbers, plain Python is quicker than NumPy."""
-    values = scores.tolist()
-    best = max(values)
-    return values.index(best), 1 / sum(math.exp(value - best) for value in values)
+    """Its index and probability."""
+    return most_likely(scores.tolist())
 
 
 class _History:
@@ -135,8 +126,10 @@ class _History:
         self._samples: Floats | None = None
 
     def extend(self, block: Floats) -> None:
-        kept = block[:0] if self._samples is None else self._samples[-self._length :]
-        self._samples = np.ascontiguousarray(np.concatenate((kept, block)))
+        if self._samples is None:
+            self._samples = block.copy()
+        else:
+            self._samples = np.concatenate((self._samples[-self._length :], block))
 
     def ending(self, back: int) -> Floats:
         assert self._samples is not None

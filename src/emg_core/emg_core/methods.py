@@ -33,6 +33,13 @@ class Method:
     """A name in emg_core.learning.classifiers.CLASSIFIERS."""
     band: tuple[float, float] = WIDE_BAND
 
+    @property
+    def learns_strokes(self) -> bool:
+        """The default methods do. The papers' judge each window, as published."""
+        from emg_core.signal.features import SAME_SCALE
+
+        return self.classifier == "gaussians" and SAME_SCALE.issuperset(self.features)
+
 
 _SAMPEN = ("sampen", "cepstrum", "rms", "wl")
 
@@ -40,6 +47,7 @@ METHODS: dict[str, Method] = {
     "covariance": Method(("ringcov", "rootmav"), 0.26, 0.025, "gaussians"),
     "maps": Method(("logmaps", "logamp"), 0.25, 0.04, "gaussians", NOUGAROU_BAND),
     "amplitudes": Method(("logamp",), 0.25, 0.04, "gaussians"),
+    "envelope": Method(("logmav", "rootmav"), 0.15, 0.025, "gaussians"),
     "hudgins": Method(("hudgins",), 0.26, 0.025),
     "donovan": Method(("smav", "mmav", "madn"), 0.2, 0.04),
     "sp1": Method(("sp1",), 0.125, 0.125, band=NOUGAROU_BAND),
@@ -55,7 +63,9 @@ METHODS: dict[str, Method] = {
 }
 
 
-def default_method(layout: Layout) -> str:
+def default_method(layout: Layout, envelope: bool = False) -> str:
+    if envelope:
+        return "envelope"
     if layout.channels <= MAX_COVARIANCE_CHANNELS:
         return "covariance"
     return "maps" if layout.is_array and layout.channels <= MAX_MAP_CHANNELS else "amplitudes"
@@ -70,13 +80,13 @@ def suits(method: Method, layout: Layout) -> bool:
     return layout.is_array or not NEED_AN_ARRAY.intersection(method.features)
 
 
-def find_method(name: str, layout: Layout) -> tuple[str, Method]:
+def find_method(name: str, layout: Layout, envelope: bool = False) -> tuple[str, Method]:
     """A method by name, or LDA on features joined with +, such as smav+mmav+cc."""
     from emg_core.signal.features import FEATURES, NEED_AN_ARRAY
 
     name = "".join(name.lower().split())
     if name in ("", DEFAULT):
-        name = default_method(layout)
+        name = default_method(layout, envelope)
     if name in METHODS:
         method = METHODS[name]
     elif "+" in name or name in FEATURES:

@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from statistics import fmean
 
+import numpy as np
+
 from emg_core.errors import UserError
 from emg_core.evaluation import evaluate
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording
 from emg_core.scores import Scores
 
-MAX_MOTION_AT_REST = 0.1
+MAX_MOTION_AT_REST = 0.05
 MAX_REST_MISTAKEN = 0.25
 MIN_RECOGNIZED = 0.5
+MAX_MIX_UP = 0.7
+"""The shares of two labels that are taken for each other, added. Guessing gives 1."""
 
 
 class UnsoundError(UserError):
@@ -29,12 +33,58 @@ def unsoundness(profile: Profile) -> str:
 def check_sound(profile: Profile, recordings: Sequence[Recording]) -> None:
     """Judges a profile on labelled recordings, such as a validation run."""
     result = evaluate(profile, recordings)
-    moving = result.motion["motion_at_rest"] or 0.0
-    problem = _confusion(result.scores)
-    if moving > MAX_MOTION_AT_REST:
-        problem = f"it would move the arm for {moving:.0%} of rest"
+    check_still(result.motion["motion_at_rest"] or 0.0)
+    _refuse(_confusion(result.scores))
+
+
+def check_scores(profile: Profile) -> None:
+    _refuse(unsoundness(profile))
+
+
+def check_still(motion_at_rest: float) -> None:
+    if motion_at_rest > MAX_MOTION_AT_REST:
+        _refuse(f"it would move the arm for {motion_at_rest:.0%} of rest")
+
+
+def check_made(not_made: Sequence[str], asked: Sequence[str], source: str) -> None:
+    if set(not_made) >= set(asked):
+        raise UnsoundError(
+            f"{source}: no gesture was made. In {', '.join(asked)}, the muscles did no more than "
+            "at rest. Check the sensor's contact and the labels, and record again."
+        )
+
+
+def faulty_gestures(profile: Profile) -> dict[str, str]:
+    """Those that cannot be told from rest or from an earlier gesture, and why.
+
+    If they are half of the gestures or more, the calibration as a whole has failed.
+    """
+    faulty = _mixed_up(profile.scores)
+    if 2 * len(faulty) >= len(profile.labels) - 1:
+        _refuse("; ".join(f"{label} {why}" for label, why in faulty.items()))
+    return faulty
+
+
+def check_distinct(scores: Scores) -> None:
+    """For a refit, which cannot leave a gesture out."""
+    _refuse("; ".join(f"{label} {why}" for label, why in _mixed_up(scores).items()))
+    _refuse(_confusion(scores))
+
+
+def _mixed_up(scores: Scores) -> dict[str, str]:
+    shares = scores.confusion / np.maximum(scores.confusion.sum(axis=1, keepdims=True), 1)
+    found: dict[str, str] = {}
+    for later, earlier in np.argwhere(np.tril(shares + shares.T, -1) >= MAX_MIX_UP):
+        found.setdefault(scores.labels[later], f"cannot be told from {scores.labels[earlier]}")
+    return found
+
+
+def _refuse(problem: str) -> None:
     if problem:
-        raise UnsoundError(f"the profile is not sound: {problem}.")
+        raise UnsoundError(
+            f"the profile is not sound: {problem}. Record again, with distinct gestures and a "
+            "relaxed arm between them."
+        )
 
 
 def _confusion(scores: Scores) -> str:

@@ -83,7 +83,7 @@ def test_an_electrode_that_has_died_since_is_filled_in():
         ("ring:8", lambda: worn(only=["rest"]), "holds none of the profile's gestures"),
         ("ring:8", lambda: [recording(rate=1000.0)], "its rate is 1000 Hz"),
         ("ring:8", lambda: worn(gain=0), "channel 1 is flat"),
-        ("ring:8", lambda: worn(gain=0.05, only=["hand_close"]), "rotation is not enough"),
+        ("ring:8", lambda: worn(gain=0.05, only=["hand_close"]), "no gesture was made"),
         ("grid:8x3", lambda: worn("grid:8x3", only=["hand_close"]), "lacks rest, wrist_flexion"),
     ],
 )

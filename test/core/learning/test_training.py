@@ -17,6 +17,7 @@ from emg_core.layout import parse_layout
 from emg_core.learning.classifiers.cnn import Cnn
 from emg_core.learning.classifiers.cnn_layers import forward, layer_shapes, split
 from emg_core.learning.classifiers.lda import Lda, PcaLda
+from emg_core.learning.fitting import held_out_scores
 from emg_core.learning.folds import WITHIN_REPETITION, make_folds
 from emg_core.methods import METHODS, RIVELA_WINDOWS
 from emg_core.profile import load_profile, save_profile
@@ -160,7 +161,8 @@ def test_a_held_out_score_cannot_come_from_knowing_the_repetition():
     source = recording(labels=("hand_close", "hand_open"), repetitions=2)
     swap = {"hand_close": "hand_open", "hand_open": "hand_close", "rest": "rest"}
     segments = [s._replace(label=swap[s.label]) if s.repetition else s for s in source.segments]
-    assert train([changed(source, segments=segments)]).scores.per_gesture["hand_open"] < 0.05
+    scores = held_out_scores(prepare([changed(source, segments=segments)], TrainOptions()))
+    assert scores.per_gesture["hand_open"] < 0.05
 
 
 def test_one_repetition_is_split_in_halves_that_share_no_sample():
@@ -176,7 +178,7 @@ def test_one_repetition_is_split_in_halves_that_share_no_sample():
 @pytest.mark.parametrize("kind", [Lda, PcaLda])
 def test_lda_agrees_with_scikit_learn(kind, monkeypatch):
     monkeypatch.setattr("emg_core.learning.classifiers.lda.SHRINKAGE", 0.0)
-    examples = prepare([recording(noise=20)], TrainOptions("hudgins")).examples
+    examples = prepare([recording(noise=10)], TrainOptions("hudgins", align=False)).examples
     theirs = LinearDiscriminantAnalysis(solver="lsqr").fit(examples.features, examples.classes)
     ours = kind.fit(examples).scores(examples.features)
     expected = theirs.decision_function(examples.features)
@@ -197,7 +199,7 @@ def test_the_motion_figures_of_a_table_worked_on_paper():
 
 
 def test_compare_tries_rivelas_six_windows_and_ranks_them():
-    candidates = [TrainOptions("rivela1", window=w, step=s) for w, s in RIVELA_WINDOWS]
+    candidates = [TrainOptions("rivela1", window=w, step=s, align=False) for w, s in RIVELA_WINDOWS]
     trials, left_out = compare([recording(noise=25, seconds=2)], [*candidates, TrainOptions("sp1")])
     assert len({(trial.window, trial.step) for trial in trials}) == 6
     accuracies = [trial.scores.accuracy for trial in trials]

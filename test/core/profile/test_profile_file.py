@@ -55,7 +55,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("change", "problem"),
     [
-        ({"version": 2}, "needs a newer emg-teleop: it has format 2"),
+        ({"version": 3}, "needs a newer emg-teleop: it has format 3"),
         ({"classifier": "forest"}, "needs a newer emg-teleop"),
         ({"features": ["future"]}, "needs a newer emg-teleop"),
         ({"format": "other"}, "is not an emg-teleop profile"),

@@ -1,12 +1,15 @@
 """Decides whether a recognized gesture is to be acted on. Starting waits; stopping never does."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from emg_core.arrays import TINY, Features, Floats, Integers
+from emg_core.deciding.stroke_model import StrokeModel
 from emg_core.learning.classifiers.gaussians import Gaussians, Metric
 from emg_core.learning.examples import HELD_OUT_MARGIN, Examples
 from emg_core.learning.folds import Fold
@@ -15,6 +18,7 @@ from emg_core.signal.pipeline import RELEASE_SECONDS
 UNFAMILIAR = "unlike the trained gesture"
 RELEASED = "the muscles are relaxed"
 UNCONFIRMED = "not held long enough yet"
+IGNORED = "like a movement to ignore"
 REFIT = "refit: the profile no longer fits"
 
 HELD_OUT_QUANTILE = 0.75
@@ -64,10 +68,25 @@ class Gate:
     rules: Rules
     widening: float = 1.0
     """Factor on the limit after adapting, as the model knows the new position less well."""
+    strokes: StrokeModel | None = None
+    """With one, whole strokes are judged, by its own limit. Without, each window is."""
 
     @cached_property
     def metric(self) -> Metric:
         return self.model.metric.discounting(self.rules.stray)
+
+
+class Verdict(NamedTuple):
+    gesture: int
+    """The classifier's answer. 0 is rest."""
+    confidence: float
+    rejection: str = ""
+
+
+def most_likely(scores: list[float]) -> tuple[int, float]:
+    """Its index and probability. On so few numbers, plain Python is quicker than NumPy."""
+    best = max(scores)
+    return scores.index(best), 1 / sum([math.exp(score - best) for score in scores])
 
 
 def doubt(distances: list[float], gesture: int, rules: Rules) -> float:
@@ -78,6 +97,35 @@ def doubt(distances: list[float], gesture: int, rules: Rules) -> float:
 def newest_weight(count: int, step: float, seconds: float) -> float:
     """In an average of `count` windows. The first ones, which hold the onset, soon fade."""
     return min(1.0, max(2 / (count + 1), step / seconds))
+
+
+class Release:
+    """Notices that the wearer has let go of a gesture, well before its features show it."""
+
+    def __init__(self, gate: Gate, window: float, step: float) -> None:
+        self.levels: list[float] = gate.release.tolist()
+        self._rules, self._step = gate.rules, step
+        self._stale_windows = round((window - RELEASE_SECONDS) / step)
+        self.effort = 0.0
+        """The average since the gesture was first recognized."""
+        self.begin(0)
+
+    def begin(self, gesture: int) -> None:
+        self._gesture, self._count, self._stale_until, self._contracted = gesture, 0, 0, False
+
+    def has_let_go(self, effort: float) -> bool:
+        """Once let go, a gesture stays so until its contraction has left the window.
+
+        Otherwise the effort of the next gesture would set the old one going again.
+        """
+        self._count += 1
+        weight = newest_weight(self._count, self._step, self._rules.memory)
+        self.effort += weight * (effort - self.effort)
+        contracted = effort >= max(self.levels[self._gesture], self._rules.drop * self.effort)
+        if self._contracted and not contracted and self._count * self._step > RELEASE_SECONDS:
+            self._stale_until = self._count + self._stale_windows
+        self._contracted = contracted
+        return not contracted or self._count < self._stale_until
 
 
 class Judge:
@@ -91,9 +139,8 @@ class Judge:
         self._gate, self._metric, self._step = gate, gate.metric, step
         self._needed = 1 + int(gate.rules.confirmation / step + 0.01)
         self._limit = gate.limit * gate.widening * gate.rules.tolerance
-        self._stale_windows = round((window - RELEASE_SECONDS) / step)
+        self._release = Release(gate, window, step)
         self._newest_and_average = np.zeros((2, gate.model.means.shape[1]))
-        self._effort = 0.0
         self.forget()
 
     def forget(self) -> None:
@@ -103,8 +150,8 @@ class Judge:
 
     def _begin(self, gesture: int) -> None:
         self._gesture = gesture
-        self._count = self._passed = self._stale_until = 0
-        self._contracted = False
+        self._count = self._passed = 0
+        self._release.begin(gesture)
 
     @property
     def acted_for(self) -> int:
@@ -119,10 +166,9 @@ class Judge:
         self._count += 1
         rules, pair = self._gate.rules, self._newest_and_average
         weight = newest_weight(self._count, self._step, rules.memory)
-        self._effort += weight * (effort - self._effort)
         pair[0] = summary
         pair[1] = weight * summary + (1 - weight) * pair[1]
-        if self._is_released(effort):
+        if self._release.has_let_go(effort):
             self._passed = 0
             return RELEASED
         distances = self._metric.distances(pair).tolist()
@@ -132,18 +178,6 @@ class Judge:
             return UNFAMILIAR
         self._passed += 1
         return "" if self.acted_for else UNCONFIRMED
-
-    def _is_released(self, effort: float) -> bool:
-        """Once let go, a gesture stays so until its contraction has left the window.
-
-        Otherwise the effort of the next gesture would set the old one going again.
-        """
-        least = max(self._gate.release[self._gesture], self._gate.rules.drop * self._effort)
-        contracted = effort >= least
-        if self._contracted and not contracted and self._count * self._step > RELEASE_SECONDS:
-            self._stale_until = self._count + self._stale_windows
-        self._contracted = contracted
-        return not contracted or self._count < self._stale_until
 
     def _leeway(self, effort: float) -> float:
         rules = self._gate.rules

@@ -4,39 +4,52 @@ import hashlib
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from emg_core.arrays import Floats
 from emg_core.errors import UserError
 from emg_core.files.atomic_file import write_atomically
+from emg_core.following.holds import Hold
+from emg_core.following.positions import Position
 from emg_core.profile import Profile
 
 FORMAT = "emg-teleop sittings"
 VERSION = 1
 MAX_BYTES = 64 << 20
+MAX_SITTINGS = 8
+GAINS = (0.5, 2.0)
+LARGEST_FEATURE = 1e4
 
 
 class Sitting(NamedTuple):
-    """How the sensor sits, against the calibration."""
-
-    turn: int
-    """Whole rows round the limb."""
-    flipped: bool
-    offsets: Floats
-    """What is left after undoing those two, shape (labels, features)."""
+    position: Position
+    means: Floats
+    """Of each label's features, in the order that the sensor gives them."""
+    gains: Floats
+    """Each label's effort, over that in the calibration."""
+    is_learned: bool = True
+    """If not, it is the calibration itself."""
 
 
 @dataclass(eq=False)
 class Sittings:
-    """The sittings of one profile, the latest last. A decoder keeps it up to date."""
+    """What one profile has learned in use. A decoder keeps it up to date."""
 
     known: list[Sitting] = field(default_factory=list)
+    """The one in use comes last."""
     owner: str = ""
     """Tells the profile that they were learned with from any other."""
     changes: int = 0
     """Rises whenever there is something new to save."""
+    holds: list[Hold] = field(default_factory=list)
+    rests: list[Hold] = field(default_factory=list)
+    newest: Hold | None = None
+    """These three are not saved, as the sensor may well have moved by the next start."""
+
+    def start_again(self, owner: str) -> None:
+        self.known, self.owner, self.holds, self.rests = [], owner, [], []
 
 
 def identity(profile: Profile) -> str:
@@ -48,12 +61,20 @@ def sittings_path(profile_path: Path | str) -> Path:
 
 
 def save_sittings(sittings: Sittings, path: Path | str) -> None:
-    known = [each._replace(offsets=each.offsets.round(4).tolist()) for each in sittings.known]
+    known = [
+        {
+            **each.position._asdict(),
+            "learned": each.is_learned,
+            "gains": each.gains.tolist(),
+            "means": each.means.round(5).tolist(),
+        }
+        for each in sittings.known
+    ]
     content = {
         "format": FORMAT,
         "version": VERSION,
         "profile": sittings.owner,
-        "sittings": [each._asdict() for each in known],
+        "sittings": known,
     }
     write_atomically(Path(path), json.dumps(content).encode(), overwrite=True)
 
@@ -67,7 +88,7 @@ def load_sittings(path: Path | str, profile: Profile) -> Sittings:
         if (content["format"], content["version"]) != (FORMAT, VERSION):
             raise ValueError("another format")
         stored = content["sittings"] if content["profile"] == owner else []
-        return Sittings([_sitting(each, profile) for each in stored], owner)
+        return Sittings([_sitting(each, profile) for each in stored[-MAX_SITTINGS:]], owner)
     except FileNotFoundError:
         return Sittings(owner=owner)
     except OSError as error:
@@ -79,9 +100,11 @@ def load_sittings(path: Path | str, profile: Profile) -> Sittings:
         ) from error
 
 
-def _sitting(stored: dict[str, object], profile: Profile) -> Sitting:
-    turn, flipped = stored["turn"], stored["flipped"]
-    offsets = np.array(stored["offsets"], dtype=np.float64)
-    if not (isinstance(turn, int) and isinstance(flipped, bool) and np.isfinite(offsets).all()):
-        raise ValueError("not numbers")
-    return Sitting(turn, flipped, offsets.reshape(len(profile.labels), -1))
+def _sitting(stored: dict[str, Any], profile: Profile) -> Sitting:
+    position = Position(float(stored["turn"]), bool(stored["flipped"]))
+    means = np.array(stored["means"], np.float64).reshape(profile.gate.model.means.shape)
+    gains = np.array(stored["gains"], np.float64).reshape(len(means))
+    in_range = abs(position.turn) <= profile.layout.rows and np.abs(means).max() < LARGEST_FEATURE
+    if not (in_range and np.array_equal(gains, np.clip(gains, *GAINS))):
+        raise ValueError("out of range")
+    return Sitting(position, means, gains, bool(stored["learned"]))

@@ -40,6 +40,8 @@ class Leeway(NamedTuple):
     """The same at rest."""
     trace: float = 0.2
     """Standard deviation of rest towards the gestures, as a share of the change FAINT."""
+    start: float = 0.82
+    """See `StrokeRules.limit`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,17 +1,21 @@
 """Fits a profile to windows that are ready, and scores it on those that it has not seen."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from emg_core.arrays import Floats
 from emg_core.deciding.rejection import Gate, Rules, fit_gate
 from emg_core.deciding.speed import SpeedLines, usual_efforts
+from emg_core.deciding.stroke_model import StrokeModel, StrokeRules
 from emg_core.learning.classifiers import CLASSIFIERS
 from emg_core.learning.classifiers.base import Classifier
+from emg_core.learning.classifiers.gaussians import Gaussians
 from emg_core.learning.examples import Examples
 from emg_core.learning.folds import make_folds
-from emg_core.learning.takes import Progress, WindowSet, no_progress
+from emg_core.learning.shape_fitting import fit_shapes
+from emg_core.learning.takes import Progress, Take, WindowSet, no_progress
 from emg_core.profile import Profile
 from emg_core.scores import Scores
 from emg_core.signal.channels import channel_levels
@@ -28,6 +32,10 @@ class TrainingSet:
     examples: Examples
     latest_efforts: Floats
     bad_channels: dict[int, str]
+    onsets: Sequence[Take] = ()
+    movements: Sequence[Take] = ()
+    """Those to ignore, and the bursts with which the limb returns."""
+    left_out: dict[str, str] = field(default_factory=dict)
 
     @property
     def kind(self) -> type[Classifier]:
@@ -42,7 +50,15 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     summaries = examples.transformed(classifier.summary)
     rules = Rules(tolerance=data.options.tolerance, stray=examples.leeway.stray)
     efforts, step = data.latest_efforts[chosen], data.windows.seconds_apart
-    return classifier, fit_gate(summaries, folds, efforts, step, rules)
+    gate = fit_gate(summaries, folds, efforts, step, rules)
+    if not (isinstance(classifier, Gaussians) and examples.same_scale):
+        return classifier, gate
+    # Onsets and returns lie beside every hold, so a score on held-out windows goes without them.
+    onsets, movements = (data.onsets, data.movements) if chosen.all() else ((), ())
+    shapes = fit_shapes(data.windows, examples, classifier, onsets, movements, chosen)
+    usual = usual_efforts(efforts, examples.classes, data.windows.marks.levels[chosen])
+    strokes = StrokeModel(classifier, shapes, usual, StrokeRules(limit=examples.leeway.start))
+    return classifier, replace(gate, model=classifier, strokes=strokes)
 
 
 def held_out_scores(data: TrainingSet, progress: Progress = no_progress) -> Scores:
@@ -81,4 +97,5 @@ def fit_profile(data: TrainingSet, progress: Progress = no_progress) -> Profile:
         efforts=usual_efforts(efforts, classes, levels),
         scores=held_out_scores(data, progress),
         bad_channels=data.bad_channels,
+        left_out=data.left_out,
     )

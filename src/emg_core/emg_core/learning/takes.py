@@ -1,7 +1,7 @@
 """Cuts labelled recordings into filtered takes, and takes into windows."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from emg_core.arrays import Floats, Integers, Windows
 from emg_core.errors import UserError
+from emg_core.learning.alignment import aligned
 from emg_core.recording import REST, Recording, Samples, Segment
-from emg_core.signal.filters import LARGEST_SAMPLE, StreamFilter
+from emg_core.signal.filters import LARGEST_SAMPLE
 from emg_core.signal.pipeline import Pipeline
 
 MAX_VALUES = 1 << 26
@@ -50,16 +51,33 @@ def check_labelled(recordings: Sequence[Recording]) -> None:
 
 
 def load_takes(
-    recordings: Sequence[Recording], pipeline: Pipeline, progress: Progress = no_progress
+    recordings: Sequence[Recording],
+    pipeline: Pipeline,
+    progress: Progress = no_progress,
+    align: bool = False,
+    only: Collection[str] = (),
 ) -> list[Take]:
-    labelled = sum(each.stop - each.start for found in recordings for each in found.segments)
+    """With `align`, the takes follow the muscles, and some are onsets and returns.
+
+    With `only`, they are those of these labels.
+    """
+
+    def chosen(segments: Sequence[Segment]) -> list[Segment]:
+        return [each for each in segments if not only or each.label in only]
+
+    labelled = sum(
+        each.stop - each.start for found in recordings for each in chosen(found.segments)
+    )
     share = min(1.0, MAX_VALUES / max(1, labelled * pipeline.channels))
     takes = []
     for done, (recording, segments) in enumerate(
         zip(recordings, _numbered(recordings), strict=True)
     ):
         progress("reading", done / len(recordings))
-        wanted = [_middle(segment, share, 2 * pipeline.window) for segment in segments]
+        if not chosen(segments):
+            continue
+        found = aligned(recording, segments, pipeline) if align else segments
+        wanted = [_middle(segment, share, 2 * pipeline.window) for segment in chosen(found)]
         takes += [
             take
             for take in _cut(recording, wanted, pipeline)
@@ -95,8 +113,8 @@ def _middle(segment: Segment, share: float, at_least: int) -> Segment:
 
 
 def _cut(recording: Recording, segments: list[Segment], pipeline: Pipeline) -> Iterator[Take]:
-    stream = StreamFilter(pipeline.sections)
-    starts, stops = np.array([segment[:2] for segment in segments]).T
+    stream = pipeline.new_filter()
+    starts, stops = np.array([segment[:2] for segment in segments]).reshape(-1, 2).T
     pieces: dict[tuple[int, int], list[Samples]] = {}
     expected = run = 0
     for first, raw in recording.blocks():

@@ -41,7 +41,7 @@ class Profile:
     @property
     def follows(self) -> bool:
         """Whether it can follow its wearer during use."""
-        return False
+        return self.gate.strokes is not None
 
     @property
     def rate(self) -> float:
@@ -63,7 +63,9 @@ class Profile:
 
     def warnings(self) -> list[str]:
         """What the person who trained it should know."""
-        left_out = [f"{label} {why}" for label, why in self.left_out.items()]
+        left_out = [
+            f"{label} {why}, so it was not learned." for label, why in self.left_out.items()
+        ]
         return left_out + self.scores.warnings() + self.channel_warnings()
 
     def channel_warnings(self) -> list[str]:

@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from emg_core.arrays import Floats
 from emg_core.deciding.rejection import Gate, Rules
 from emg_core.deciding.speed import SpeedLines
+from emg_core.deciding.stroke_model import Shapes, StrokeModel, StrokeRules
 from emg_core.errors import UserError
 from emg_core.files import limits
 from emg_core.files.atomic_file import write_atomically
@@ -28,7 +29,7 @@ from emg_core.signal.filters import LARGEST_SAMPLE
 from emg_core.signal.pipeline import Pipeline
 
 FORMAT = "emg-teleop profile"
-VERSION = 1
+VERSION = 2
 MANIFEST = "manifest.json"
 IMPLIED_RULES = {"stray": 1.0}
 """What a manifest means by leaving them out."""
@@ -66,6 +67,10 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
         "gate": profile.gate.model,
         "speed": profile.speed,
     }
+    if strokes := profile.gate.strokes:
+        # Its gate measures with the classifier's own Gaussians.
+        del parts["gate"]
+        parts["shapes"], arrays["stroke_efforts"] = strokes.shapes, strokes.efforts
     for name, part in parts.items():
         arrays |= {f"{name}/{each.name}": getattr(part, each.name) for each in fields(part)}
     content = io.BytesIO()
@@ -83,9 +88,17 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
 def _manifest(profile: Profile) -> dict[str, Any]:
     pipeline, gate = profile.pipeline, profile.gate
     rules = dict(pair for pair in asdict(gate.rules).items() if pair not in IMPLIED_RULES.items())
+    additions = {
+        "strokes": asdict(gate.strokes.rules) if gate.strokes else None,
+        "envelope_floor": pipeline.floor,
+        "left_out": profile.left_out,
+        "fingerprints": profile.fingerprints,
+    }
+    if not any(additions.values()):
+        additions = {}  # so a profile of format 1 is written again as it was
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if additions else 1,
         "method": profile.method,
         "rate": profile.rate,
         "channels": profile.channels,
@@ -106,13 +119,17 @@ def _manifest(profile: Profile) -> dict[str, Any]:
         "slip": pipeline.slip,
         "flipped": pipeline.flipped,
         "scores": profile.scores.as_json(),
+        **additions,
     }
 
 
 def read(path: Path) -> Profile:
     if not path.is_file():
         found = "is not a file" if path.exists() else "does not exist"
-        raise UserError(f"the profile {path} {found}. Make one with 'emg-teleop train'.")
+        raise UserError(
+            f"the profile {path} {found}. Make one with 'emg-teleop calibrate', "
+            "or from a recording with 'emg-teleop train'."
+        )
     try:
         with path.open("rb") as file:
             start = file.read(2)
@@ -170,18 +187,27 @@ def _from_archive(archive: zipfile.ZipFile) -> Profile:
         return kind(*(_array(archive, f"{name}/{each.name}") for each in fields(kind)))
 
     labels, scores = tuple(manifest["labels"]), manifest["scores"]
+    classifier, strokes = part("classifier", CLASSIFIERS[manifest["classifier"]]), None
+    if stored := manifest.get("strokes"):
+        _require(isinstance(classifier, Gaussians), "its strokes need Gaussians")
+        efforts = _array(archive, "stroke_efforts")
+        strokes = StrokeModel(classifier, part("shapes", Shapes), efforts, _stroke_rules(stored))
+    model = classifier if strokes else part("gate", Gaussians)
+    gate = _gate(manifest["rejection"], model, _array(archive, "release"))
     profile = Profile(
         method=str(manifest["method"]),
         unit=str(manifest["unit"]),
         labels=labels,
         pipeline=_pipeline(manifest, _array(archive, "filters")),
-        classifier=part("classifier", CLASSIFIERS[manifest["classifier"]]),
-        gate=_gate(manifest["rejection"], part("gate", Gaussians), _array(archive, "release")),
+        classifier=classifier,
+        gate=replace(gate, strokes=strokes),
         speed=part("speed", SpeedLines),
         activity=_array(archive, "activity"),
         efforts=_array(archive, "efforts"),
         scores=Scores(labels, np.array(scores["confusion"], np.int64), str(scores["split"])),
         bad_channels={int(key) - 1: str(why) for key, why in manifest["bad_channels"].items()},
+        left_out={label: str(why) for label, why in manifest.get("left_out", {}).items()},
+        fingerprints=tuple(map(str, manifest.get("fingerprints", ()))),
     )
     _check_parts_agree(profile)
     return profile
@@ -224,6 +250,9 @@ def _pipeline(manifest: dict[str, Any], sections: Floats) -> Pipeline:
         0 <= noise < LARGEST_SAMPLE and 0 < level < LARGEST_SAMPLE, "a signal level is out of range"
     )
     _require(abs(slip) <= 1, "the slip is out of range")
+    floor = tuple(map(float, manifest.get("envelope_floor", ())))
+    in_range = all(abs(each) < LARGEST_SAMPLE for each in floor)
+    _require(in_range and len(floor) in (0, channels), "the envelope's floor is malformed")
     return Pipeline(
         rate=rate,
         layout=layout,
@@ -239,6 +268,7 @@ def _pipeline(manifest: dict[str, Any], sections: Floats) -> Pipeline:
         dropped=tuple(int(channel) - 1 for channel in manifest["dropped_channels"]),
         shift=int(manifest["shift"]),
         flipped=bool(manifest["flipped"]),
+        floor=floor,
     )
 
 
@@ -249,6 +279,12 @@ def _gate(stored: dict[str, Any], model: Gaussians, release: Floats) -> Gate:
     sane = all(1e-3 <= value <= 1e3 for value in asdict(rules).values()) and rules.rivalry <= 1
     _require(sane, "a rule is out of range")
     return Gate(model, release, numbers["limit"], rules, numbers["widening"])
+
+
+def _stroke_rules(stored: dict[str, Any]) -> StrokeRules:
+    values = [float(stored[each.name]) for each in fields(StrokeRules)]
+    _require(all(1e-3 <= value <= 10 for value in values), "a rule for strokes is out of range")
+    return StrokeRules(*values)
 
 
 def _shape_only(layout: str) -> str:
@@ -279,6 +315,17 @@ def _check_parts_agree(profile: Profile) -> None:
     _require(profile.classifier.scores(features).shape == (1, count), "the classifier is malformed")
     distances = gate.metric.distances(profile.classifier.summary(features))
     _require(distances.shape == (1, count), "the rejection gate is malformed")
+    if strokes := gate.strokes:
+        shapes, size = strokes.shapes, features.shape[1]
+        _require(
+            strokes.efforts.shape == (count,)
+            and shapes.onsets.shape == (count, size)
+            and shapes.drift.shape == shapes.spread.shape == (size, size)
+            and shapes.scatter.shape == (1,)
+            and strokes.yardstick.places(shapes.onsets).shape[1] == size
+            and all(whitening.size for whitening in strokes.sitting_whitenings),
+            "its strokes are malformed",
+        )
 
 
 def _require(holds: bool, problem: str) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 
 from emg_core.arrays import TINY, Floats
 from emg_core.learning.takes import Take
-from emg_core.recording import REST
+from emg_core.recording import REST, Recording
+from emg_core.signal.filters import usable
 
 FLAT, CORRUPT, NOISY = "flat", "often not a number", "noisy"
 UNUSABLE = (FLAT, CORRUPT)
@@ -14,6 +15,8 @@ UNUSABLE = (FLAT, CORRUPT)
 FLAT_SHARE = 0.01
 CORRUPT_SHARE = 0.05
 NOISY_FACTOR = 5.0
+FLOOR_QUANTILE = 0.02
+FLOOR_SAMPLES = 20_000
 
 
 def channel_levels(takes: Sequence[Take], labels: Sequence[str]) -> Floats:
@@ -45,3 +48,12 @@ def ranked_channels(levels: Floats, used: Sequence[int]) -> list[int]:
     """Rivela's criterion: best first, by the spread of mean RMS among the gestures."""
     spread = levels.std(axis=0)
     return sorted((int(channel) for channel in used), key=lambda channel: -spread[channel])
+
+
+def envelope_floor(recordings: Sequence[Recording]) -> tuple[float, ...]:
+    """What each channel reads at its most relaxed. A converter may add any offset."""
+    every = sum(each.length for each in recordings) // FLOOR_SAMPLES + 1
+    some = [block.samples[::every].copy() for each in recordings for block in each.blocks()]
+    samples = np.concatenate(some)
+    highest = usable(samples).max(axis=0)
+    return tuple(np.quantile(usable(samples, highest), FLOOR_QUANTILE, axis=0).tolist())

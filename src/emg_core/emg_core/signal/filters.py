@@ -110,3 +110,26 @@ class StreamFilter:
                 result[PIECE:] += TINY
                 self._piece_and_state = result
         return filtered
+
+
+class EnvelopeCarrier(StreamFilter):
+    """Gives an envelope's height above its floor a sign that alternates from sample to sample.
+
+    That is a signal whose amplitude is the envelope. So whatever measures the amplitude of raw EMG,
+    as efforts, activity maps and most features do, measures the envelope instead.
+    """
+
+    def __init__(self, sections: Floats, floor: tuple[float, ...]) -> None:
+        super().__init__(sections)
+        self._floor = np.array(floor, dtype=np.float32)
+
+    def restart(self) -> None:
+        super().restart()
+        self._count = 0
+
+    def __call__(self, samples: Samples) -> Samples:
+        heights = super().__call__(usable(samples, self._floor)) - self._floor
+        np.maximum(heights, 0, out=heights)
+        heights[self._count % 2 :: 2] *= -1
+        self._count += len(samples)
+        return heights

@@ -10,6 +10,7 @@ from emg_core.layout import Layout
 from emg_core.signal.features import feature_extractor
 from emg_core.signal.features.context import Context, Extractor, centred, rms
 from emg_core.signal.features.spatial_maps import BIPOLAR, filter_bank
+from emg_core.signal.filters import EnvelopeCarrier, StreamFilter
 from emg_core.signal.montage import Montage
 
 BRIDGED_GAP_SECONDS = 0.02
@@ -40,6 +41,17 @@ class Pipeline:
     slip: float = 0.0
     """The fraction of a row beyond `shift`, which the models allow for."""
     flipped: bool = False
+    floor: tuple[float, ...] = ()
+    """What each channel of an envelope reads with the muscles relaxed. Empty for raw EMG."""
+
+    @property
+    def envelope(self) -> bool:
+        return bool(self.floor)
+
+    def new_filter(self) -> StreamFilter:
+        if self.envelope:
+            return EnvelopeCarrier(self.sections, self.floor)
+        return StreamFilter(self.sections)
 
     @cached_property
     def channels(self) -> int:
@@ -76,8 +88,31 @@ class Pipeline:
         """The same over a shorter time, which shows sooner that the wearer has let go."""
         return self._level(windows, RELEASE_SECONDS)
 
+    def efforts(self, window: Floats) -> list[float]:
+        """The two above for one window, in half the time."""
+        means = self._effort_means
+        signal = window[-means.shape[1] :]
+        if self._bipolar is not None:
+            signal = signal @ self._bipolar
+        if self.band:
+            powers = means.dot(signal * signal)
+        else:
+            signal = signal - signal[-1]  # or a large offset would cost the precision
+            offsets = means.dot(signal)
+            powers = np.abs(means.dot(signal * signal) - offsets * offsets)
+        return [sum(levels) / len(levels) for levels in np.sqrt(powers).tolist()]
+
+    @cached_property
+    def _effort_means(self) -> Floats:
+        """Rows that average the last samples of a window."""
+        counts = np.array([[self._last(EFFORT_SECONDS)], [self._last(RELEASE_SECONDS)]])
+        return ((np.arange(counts.max(), 0, -1) <= counts) / counts).astype(np.float32)
+
+    def _last(self, seconds: float) -> int:
+        return min(self.window, max(4, round(seconds * self.rate)))
+
     def _level(self, windows: Windows, seconds: float) -> Floats:
-        signal = windows[:, -max(4, round(seconds * self.rate)) :]
+        signal = windows[:, -self._last(seconds) :]
         if self._bipolar is not None:
             signal = signal @ self._bipolar
         levels = rms(signal if self.band else centred(signal))

@@ -26,6 +26,12 @@ MAX_OWN_VALUES = 1 << 21
 BATCH = 256
 
 
+def whitening_of(covariances: Floats) -> Floats:
+    """Matrices that take an offset to a space in which its length is the Mahalanobis distance."""
+    lower = np.linalg.cholesky(covariances.astype(np.float64))
+    return np.ascontiguousarray(np.linalg.inv(lower).swapaxes(-1, -2), dtype=np.float32)
+
+
 @dataclass(frozen=True, eq=False)
 class Metric:
     means: Floats
@@ -109,13 +115,16 @@ class Gaussians(Classifier):
         )
 
     @cached_property
-    def metric(self) -> Metric:
-        lower = np.linalg.cholesky(self.covariances.astype(np.float64))
-        whitening = np.linalg.inv(lower).swapaxes(1, 2)
-        return Metric(self.means, np.ascontiguousarray(whitening, dtype=np.float32))
+    def pooled(self) -> Floats:
+        """The mean covariance of the gestures."""
+        return self.covariances[min(1, len(self.covariances) - 1) :].mean(axis=0)
 
     @cached_property
-    def _log_determinants(self) -> Floats:
+    def metric(self) -> Metric:
+        return Metric(self.means, whitening_of(self.covariances))
+
+    @cached_property
+    def log_determinants(self) -> Floats:
         diagonals = np.einsum("kii->ki", self.metric.whitening)
         return -2 * np.log(diagonals, dtype=np.float64).sum(axis=1)
 
@@ -123,4 +132,4 @@ class Gaussians(Classifier):
         return self.metric.distances(features)
 
     def scores(self, features: Features) -> Floats:
-        return -0.5 * (self.metric.distances(features) + self._log_determinants)
+        return -0.5 * (self.metric.distances(features) + self.log_determinants)

@@ -41,12 +41,17 @@ FEATURES: dict[str, Feature] = {
     "logcov": covariance.log_covariance,
     "ringcov": covariance.ring_covariance,
     "logamp": covariance.log_amplitudes,
+    "logmav": covariance.log_levels,
     "rootmav": covariance.root_amplitudes,
     "logmaps": spatial_maps.log_maps,
 }
+_TOGETHER: dict[tuple[str, ...], Feature] = {
+    ("ringcov", "rootmav"): covariance.ring_covariance_and_roots
+}
+"""Quicker ways to the same numbers."""
 
 NEED_AN_ARRAY = frozenset({"sp1", "sp2", "sp3", "td1", "td2", "logmaps"})
-SAME_SCALE = frozenset({"logcov", "ringcov", "logamp", "rootmav", "logmaps"})
+SAME_SCALE = frozenset({"logcov", "ringcov", "logamp", "logmav", "rootmav", "logmaps"})
 
 
 def feature_extractor(names: Sequence[str], context: Context) -> Extractor:
@@ -54,6 +59,8 @@ def feature_extractor(names: Sequence[str], context: Context) -> Extractor:
     for name in names:
         if name not in FEATURES:
             raise UserError(unknown_name("feature", name, FEATURES))
+    if together := _TOGETHER.get(tuple(names)):
+        return together(context)
     parts = [FEATURES[name](context) for name in names]
     if len(parts) == 1:
         return parts[0]

@@ -1,0 +1,105 @@
+"""Works out, with no labels, how the sensor sits and which recent holds were which gesture.
+
+Holds are only ever matched with the calibration, never with what following has made of it. So
+errors cannot add up, and a gesture can move only as far as still looks like that gesture.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from emg_core.arrays import TINY, Floats
+from emg_core.deciding.stroke_model import StrokeModel
+from emg_core.following.holds import Hold
+from emg_core.following.positions import Position, Positions
+from emg_core.following.sittings import GAINS, Sitting
+
+RIVALRY = 0.4
+LEAST_LIKENESS = -0.3
+"""Likeness is the logarithm of the distance to other movements, over that to the gesture."""
+AGEING = 0.005
+"""Likeness that a hold loses with each later one."""
+TURNING, FLIPPING = 0.03, 0.2
+"""Likeness that a position has to make up for, for each row of turn and for a flip."""
+CLEAR_LEAD = 0.3
+"""By which the best position has to beat all those over a row away."""
+QUORUM, TURNED_QUORUM = 0.6, 0.75
+"""Shares of the gestures that have to be found, to move them at all and to turn the sensor."""
+FEWEST, FEWEST_TO_TURN = 2, 3
+ALIKE = 0.6
+"""Holds closer than this share of a window's usual scatter are of one movement."""
+TRUST = 0.9
+SHARED = 0.5
+"""Share of the others' mean change that a gesture which was not found is given."""
+
+
+class Matcher:
+    def __init__(self, model: StrokeModel, positions: Positions) -> None:
+        self._model, self._positions, shapes = model, positions, model.shapes
+        self._whitening, self._broad = model.sitting_whitenings
+        means = model.holds.means
+        self._expected = np.array([positions.moved(means, each) for each in positions.all])
+        self._whitened = self._expected.astype(np.float32) @ self._whitening
+        self._handicaps = np.array([TURNING * abs(a) + FLIPPING * b for a, b in positions.all])
+        self._alike = ALIKE * float(shapes.scatter[0])
+
+    def fit(self, holds: Sequence[Hold], rests: Sequence[Hold], now: Sitting) -> Sitting | None:
+        """None unless most of the gestures are found at one position, and at no other."""
+        features = np.array([hold.features for hold in holds])
+        likeness = self._likeness(features)
+        best = likeness.max(axis=2)
+        totals = np.maximum(best - LEAST_LIKENESS, 0).sum(axis=1) - self._handicaps
+        at = int(totals.argmax())
+        position, found = self._positions.all[at], np.flatnonzero(best[at] > LEAST_LIKENESS)
+        is_turned = self._positions.rows_apart(position, now.position) > 1
+        if len(found) < self._quorum(is_turned) or not self._is_clear(totals, at):
+            return None
+
+        expected = self._expected[at]
+        means, gains = expected.copy(), now.gains.copy()
+        whitened = features @ self._model.yardstick.pooled_whitening
+        for each in found:
+            apart = np.square(whitened - whitened[likeness[at, each].argmax()]).sum(axis=1)
+            members = np.flatnonzero((apart <= self._alike) & np.isfinite(likeness[at, each]))
+            means[1 + each] += TRUST * (features[members].mean(axis=0) - expected[1 + each])
+            effort = np.mean([holds[member].effort for member in members.tolist()])
+            gains[1 + each] = effort / (self._model.efforts[1 + each] + TINY)
+        others = np.setdiff1d(np.arange(len(means)), 1 + found)
+        if self._positions.rows_apart(position, now.position) <= 1 / 4 and now.is_learned:
+            means[others] = now.means[others]
+        else:
+            means[others] += SHARED * (means - expected)[1 + found].mean(axis=0)
+        if len(rests) > 1:
+            means[0] = np.mean([hold.features for hold in rests], axis=0)
+        return Sitting(position, means, np.clip(gains, *GAINS))
+
+    def recognized(self, holds: Sequence[Hold], sitting: Sitting) -> set[int]:
+        """The gestures of this sitting that some of the holds are just like."""
+        offsets = np.array([hold.features for hold in holds])[:, None] - sitting.means
+        apart = np.square(offsets @ self._model.yardstick.pooled_whitening).sum(axis=2)
+        return set(apart.argmin(axis=1)[apart.min(axis=1) <= self._alike].tolist()) - {0}
+
+    def is_same(self, one: Sitting, other: Sitting) -> bool:
+        offsets = (one.means - other.means)[1:] @ self._model.yardstick.pooled_whitening
+        return bool(np.median(np.square(offsets).sum(axis=1)) <= self._alike)
+
+    def _likeness(self, features: Floats) -> Floats:
+        """Shape (positions, gestures, holds). A hold counts only for its nearest label."""
+        holds = features.astype(np.float32) @ self._whitening
+        lengths = np.square(self._whitened).sum(axis=2)[..., None] + np.square(holds).sum(axis=1)
+        distances = np.abs(lengths - 2 * self._whitened @ holds.T).astype(np.float64) + TINY
+        nearest, rival = np.sort(distances, axis=1)[:, :2].swapaxes(0, 1)
+        broad = np.square((features - self._model.shapes.centre) @ self._broad).sum(axis=1) + TINY
+        likeness = np.log(broad ** (1 - RIVALRY) * rival**RIVALRY / nearest)
+        likeness -= AGEING * np.arange(len(features))[::-1]
+        return np.where(distances == nearest[:, None], likeness[:, None], -np.inf)[:, 1:]
+
+    def _quorum(self, is_turned: bool) -> int:
+        share, fewest = (TURNED_QUORUM, FEWEST_TO_TURN) if is_turned else (QUORUM, FEWEST)
+        return max(fewest, math.ceil(share * (len(self._model.efforts) - 1)))
+
+    def _is_clear(self, totals: Floats, at: int) -> bool:
+        positions: list[Position] = self._positions.all
+        far = [self._positions.rows_apart(each, positions[at]) > 1 for each in positions]
+        return bool(totals[at] - totals[far].max(initial=0.0) >= CLEAR_LEAD)
