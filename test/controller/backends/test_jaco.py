@@ -219,6 +219,7 @@ def test_the_way_home_can_be_stopped_and_taken_up_again():
     ("name", "bad", "good", "words"),
     [
         ("in_fault", True, False, "Cartesian fault"),
+        ("rotating_frame", True, False, "rotating frame"),
         ("in_control", False, False, "own joystick"),
         ("refuses", {POINT}, set(), "refused the command POINT"),
     ],
@@ -230,6 +231,28 @@ def test_a_fault_of_the_arm_is_named_and_recovered_from(name, bad, good, words):
     setattr(bench.arm, name, good)
     bench.session.recover()
     assert bench.run(STILL, 0.2).fault is None
+
+
+def test_the_status_bytes_lie_as_in_kinovas_quick_status():
+    status = protocol.read_status(bytes([1, 0, 1, 9, 5, 0, 0, 1, 1, 0, 1, 1, 3, 0, 0]))
+    assert status == (5, True, False, (True, False, True), True)
+
+
+def test_fingers_that_are_not_ready_are_named():
+    bench = Bench()
+    assert bench.session.feedback.cannot_grip == ""
+    bench.arm.fingers_not_ready = True
+    assert "not initialised" in bench.run(STILL, 0.2).cannot_grip
+
+
+def test_the_links_are_known_and_home_is_where_the_arm_says_it_is():
+    arm = EmulatedJaco()
+    arm.body.move(along(2), 0.0, 1.0)  # as if its owner had given it another home
+    bench, home = Bench(arm), arm.body.pose
+    feedback = bench.run(along(0), 0.5)
+    assert feedback.chain_positions == pytest.approx(arm.body.state.chain_positions, abs=0.03)
+    assert feedback.places[0].pose.position == pytest.approx(home.position)
+    assert Bench(EmulatedJaco(robot_type=8)).session.feedback.chain == ()
 
 
 def test_closing_stops_the_arm_and_hands_control_back():

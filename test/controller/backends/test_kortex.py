@@ -11,6 +11,7 @@ from jaco_controller.arm import STILL, Motion
 from jaco_controller.backends.kortex.client import KortexClient
 from jaco_controller.backends.kortex.session import KortexSession
 from jaco_controller.backends.linked_arm import LinkError, LoginError
+from jaco_controller.backends.simulator import PLACES
 from jaco_controller.emulators import kortex as calls
 from jaco_controller.emulators.kortex import EmulatedKortex
 from jaco_controller.emulators.server import HOST, ArmServer
@@ -156,6 +157,14 @@ def test_the_way_home_can_be_stopped_and_taken_up_again(connect):
     feedback = bench.run(Motion(home=2), 1.0)
     assert (feedback.home_ended, feedback.home_failure) == (2, "")
     assert feedback.pose.position == pytest.approx(home.position, abs=1e-5)
+
+
+def test_the_links_the_places_and_the_force_are_known(connect):
+    bench = connect(force=(1.0, -2.0, 3.0))
+    feedback = bench.run(STILL, 0.1)
+    assert (len(feedback.chain_positions), feedback.force) == (6, (1.0, -2.0, 3.0))
+    places = {place.name: place.pose.position for place in feedback.places}
+    assert places == {own.name: pytest.approx(own.pose.position, abs=1e-5) for own in PLACES}
 
 
 def test_what_the_arm_lacks_or_refuses_is_named(connect):

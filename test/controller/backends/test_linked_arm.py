@@ -5,13 +5,10 @@ import time
 
 import pytest
 
-from jaco_controller.arm import STILL, Motion
 from jaco_controller.arms import open_arm
 from jaco_controller.backends.linked_arm import RETRY_AFTER, LinkedArm
 from jaco_controller.emulators import arm_emulator
 from jaco_controller.emulators.kortex import LOG_IN
-from jaco_controller.model.geometry import Pose
-from jaco_controller.safety.following import NOT_FOLLOWING, Following
 from jaco_controller.settings import PASSWORD_VARIABLE
 from support.arms import along, needs_kortex_api, settings
 from support.waiting import wait_until
@@ -88,13 +85,3 @@ def test_a_bug_in_the_links_thread_ends_the_controller():
         pytest.raises(ZeroDivisionError),
     ):
         wait_until(lambda: not fault_of(arm))
-
-
-@pytest.mark.parametrize(("share", "verdict"), [(0.0, NOT_FOLLOWING), (0.5, None)])
-def test_an_arm_that_takes_commands_and_stands_still_is_noticed(share, verdict):
-    following = Following()
-    for step in range(40):
-        now = step * 0.02
-        found = following.problem(Motion((0.05, 0, 0)), Pose((0.05 * share * now, 0, 0)), now)
-    assert found == verdict
-    assert following.problem(STILL, Pose(), 1.0) is None

@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.campaign.rig import Rig
 from jaco_controller.arm import STILL, Reason, in_fault
 from jaco_controller.joystick import Joystick
 from jaco_controller.model.geometry import rotate
 from jaco_controller.safety.inputs import ArbiterReport
-from support.arms import Rig, settings, speed_of
+from support.arms import settings, speed_of
 
 REST, UP, DOWN = {}, {"linear": (0.0, 0.0, 0.05)}, {"linear": (0.0, 0.0, -0.05)}
 
@@ -39,6 +40,7 @@ FAULTS = {
     "NaN": ({"linear": (math.nan, 0.0, 0.0)}, "input_fault"),
     "infinity": ({"angular": (0.0, -math.inf, 0.0)}, "input_fault"),
     "NaN gripper": (UP | {"gripper": math.nan}, "input_fault"),
+    "NaN tip": ({"tip": math.nan}, "input_fault"),
     "unknown frame": (UP | {"frame": "map"}, "input_fault"),
     "stale stamps": (UP | {"lag": 0.5}, "input_fault"),
     "future stamps": (UP | {"lag": -3600.0}, "input_fault"),
@@ -217,46 +219,44 @@ def test_the_carer_can_drive_without_the_sensor_and_the_wearer_does_not_slip_bac
     assert rig.run(0.2, UP, REST) == STILL
 
 
+def test_during_a_spasm_the_carer_can_enable_the_arm_for_themselves():
+    rig = Rig().enabled()
+    rig.run(0.2, UP, REST)
+    rig.gate.stop()
+    rig.run(0.2, UP, REST)
+    assert rig.gate.enable(rig.now) == ""
+    assert (rig.run(0.2, UP, REST), rig.code) == (STILL, "carer")
+    assert rig.run(0.2, UP, DOWN).linear == DOWN["linear"]
+    rig.run(2.0, REST, REST)
+    assert rig.run(0.2, UP, REST) == STILL
+    rig.run(0.1, REST, REST)
+    assert rig.gate.enable(rig.now) == ""
+    rig.run(0.1, REST, REST)
+    assert rig.run(0.2, UP, REST).linear == UP["linear"]
+
+
+def test_nothing_moves_while_a_simulated_clock_is_paused():
+    rig = Rig().enabled()
+    rig.run(0.2, UP)
+    rig.gate.clock_problem = "the simulated clock is paused"
+    assert (rig.run(0.02, UP), rig.code, rig.gate.status.enabled) == (STILL, "clock", True)
+    rig.gate.clock_problem = ""
+    assert rig.run(0.2, UP).linear == UP["linear"]
+
+
+def test_a_safety_input_that_cannot_be_heard_keeps_the_arm_disabled():
+    rig = Rig().enabled()
+    rig.gate.unheard_input = "arm/stop_switch has the wrong type"
+    assert rig.run(0.1, UP) == STILL
+    rig.run(0.1, REST)
+    assert "wrong type" in rig.gate.enable(rig.now)
+
+
 def test_a_joystick_has_a_dead_zone_buttons_and_may_lack_axes():
     joystick = Joystick(settings())
     assert joystick.read(1.0, [0.09, -0.1], []).twist.linear == (0, 0, 0)
     command = joystick.read(1.0, [1.0, 0.55, -1.0], [0, 1, *[0] * 8, 1])
     assert command.twist.linear == pytest.approx((0.2, -0.1, 0.0))
     assert command.twist.angular == pytest.approx((0.0, 0.0, -0.8))
-    assert (command.gripper, command.stop) == (1.0, True)
-
-
-def away_from_home():
-    rig = Rig().enabled()
-    home = rig.arm.pose
-    rig.run(2.0, UP)
-    assert "being steered" in rig.gate.home(rig.now)
-    rig.run(0.1, REST)
-    assert rig.gate.home(rig.now) == ""
-    assert rig.run(0.1, REST).has_twist
-    assert rig.gate.status.homing
-    return rig, home
-
-
-def test_the_arm_goes_home():
-    rig, home = away_from_home()
-    assert rig.run(3.0, REST) == STILL
-    assert rig.arm.pose.position == pytest.approx(home.position, abs=0.002)
-
-
-@pytest.mark.parametrize("interruption", ["stop", "command", "silence"])
-def test_the_way_home_ends_with_any_stop_command_or_fault(interruption):
-    rig, _ = away_from_home()
-    if interruption == "stop":
-        rig.gate.stop()
-    rig.run(
-        0.16 if interruption == "silence" else 0.02, {"command": UP, "stop": REST}.get(interruption)
-    )
-    assert rig.run(0.02, REST) == STILL
-
-
-def test_a_disabled_arm_does_not_go_home():
-    rig = Rig()
-    rig.run(0.1, REST)
-    assert "not enabled" in rig.gate.home(rig.now)
-    assert rig.run(0.1, REST) == STILL
+    assert (command.gripper, command.stop, command.enable) == (1.0, True, False)
+    assert joystick.read(1.0, [], [0] * 6 + [1]).enable

@@ -4,13 +4,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.campaign.rig import Rig
 from emg_core.errors import UserError
 from jaco_controller.arm import STILL
 from jaco_controller.arms import check_arm
 from jaco_controller.model.geometry import ZERO, add, capped, scale, subtract
 from jaco_controller.safety.workspace import Workspace
 from jaco_controller.settings import WorkspaceSettings
-from support.arms import Rig, settings
+from support.arms import settings
 
 SPACE = WorkspaceSettings(low=(-0.3, -0.3, 0.1), high=(0.3, 0.4, 0.6))
 

@@ -65,7 +65,7 @@ class Places:
 
 def plain_name(name: str) -> str:
     """Case and spacing do not tell places apart."""
-    return " ".join(unicodedata.normalize("NFKC", name).lower().split())
+    return " ".join(unicodedata.normalize("NFKC", name).lower().replace("’", "'").split())
 
 
 def read_places(path: Path) -> dict[str, Place]:
@@ -106,8 +106,9 @@ def _read_place(name: str, entry: object, where: str) -> Place:
 
 
 def _name_problem(name: str) -> str:
-    if not (0 < len(name) <= LONGEST_NAME and name.isprintable()) or name == "<<":
-        return f"a place needs a name of 1 to {LONGEST_NAME} printable characters."
+    is_plain = all(unicodedata.category(each)[0] in "LMN" or each in " -_.'" for each in name)
+    if not (is_plain and 0 < len(name) <= LONGEST_NAME):
+        return f"a place needs a name of 1 to {LONGEST_NAME} letters, digits, spaces or - _ . '"
     if name == MOUTH:
         return f"'{MOUTH}' is set by controller.drinking.mouth. Choose another name."
     return ""

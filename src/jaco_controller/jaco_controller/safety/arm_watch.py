@@ -15,7 +15,7 @@ DRIFT = 0.002
 SAME_PUSH = 0.3
 """The cosine above which a command counts as pushing on."""
 RETRY_AFTER = 1.0
-RESISTED_SHARE, RESISTED_TRAVEL = 0.6, 0.004
+RESISTED_SHARE, RESISTED_TRAVEL = 0.5, 0.004
 
 THROUGH_WALL = Reason("disobeyed", "the hand went on past the edge of the workspace")
 INTO_ZONE = Reason("disobeyed", "the arm went on into the keep-out zone")
