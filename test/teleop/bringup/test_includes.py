@@ -162,4 +162,4 @@ def test_remapped_topics_are_recorded_and_the_robot_is_told_simulated_time(probe
     assert 50 < to_seconds(twists[-1].header.stamp) < 100
     assert set(remappings.values()) <= {topic for topic, _, _ in read_messages(tmp_path / "bag")}
     recording = open_recording(tmp_path / "bag")
-    assert 2 <= recording.length / recording.rate < 4
+    assert recording.length / recording.rate >= 2

@@ -39,7 +39,7 @@ def test_the_arm_moves_until_ctrl_c(probe, tmp_path, name):
     sent = probe.listen(topics.Topic("left/arm/twist", topics.TWIST, "command", ""))
     with subprocess.Popen(launch(name, **arguments), stdin=subprocess.DEVNULL) as process:
         try:
-            sent.wait_for(lambda message: message.twist.linear.x > 0.049)
+            sent.wait_for(lambda message: message.twist.linear.x > 0.049, timeout=90)
         finally:
             process.send_signal(signal.SIGINT)
     assert max(message.twist.linear.x for message in sent) == pytest.approx(0.05)

@@ -4,6 +4,7 @@ import argparse
 import importlib
 import logging
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -87,8 +88,8 @@ def _helpers(
 ) -> dict[str, list[str]]:
     helpers = {}
     if seconds := getattr(args, "seconds", None):
-        stopwatch = ["emg_teleop.bringup.stopwatch", graph.namespace, str(seconds), *graph.nodes]
-        helpers["stopwatch"] = [*PYTHON, *stopwatch]
+        counted = [graph.namespace, str(time.monotonic()), str(seconds), *graph.nodes]
+        helpers["stopwatch"] = [*PYTHON, "emg_teleop.bringup.stopwatch", *counted]
     if command == "calibrate" and "wearer" in options:
         goal = [f"--{name}={options[name]}" for name in GOAL if name in options]
         goal += [f"--{name}" for name in GOAL_FLAGS if is_true(name, options.get(name, ""))]

@@ -29,6 +29,7 @@ from emg_core.errors import UserError
 from emg_teleop.bringup.claims import claim
 from emg_teleop.bringup.launch_arguments import FILES, Arguments, LaunchFile
 from emg_teleop.bringup.launch_plan import Plan, Surroundings, make_plan
+from emg_teleop.bringup.supervisor import FIRST, GRACE_SECONDS
 
 __all__ = ["Arguments", "describe_file", "launch_description"]
 
@@ -128,6 +129,7 @@ class _Processes:
                 executable=name,
                 namespace=graph.namespace,
                 parameters=[spec.write_parameters(scratch)] if spec.parameters else None,
+                sigterm_timeout=str(GRACE_SECONDS.get(name, GRACE_SECONDS[FIRST])),
                 on_exit=self._on_exit(name, essential=name in graph.essential),
                 **shared,
             )

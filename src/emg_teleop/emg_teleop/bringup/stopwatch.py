@@ -31,13 +31,14 @@ class Stopwatch:
         return "source" not in self._nodes and now - self._began >= LONGEST_CONNECTING + seconds
 
 
-def main(namespace: str, seconds: str, *nodes: str) -> None:
+def main(namespace: str, began: str, seconds: str, *nodes: str) -> None:
+    """`began` is the monotonic time of the launch, since this process may be the last to start."""
     from emg_ros.process import end_with_parent
     from emg_teleop.terminal.observer import Observer
 
     signal.signal(signal.SIGINT, lambda *_: sys.exit(0))
     end_with_parent()
-    stopwatch = Stopwatch(nodes, time.monotonic())
+    stopwatch = Stopwatch(nodes, float(began))
     with Observer(namespace) as observer:
         while not stopwatch.has_passed(float(seconds), time.monotonic()):
             time.sleep(POLL_PERIOD)
