@@ -46,6 +46,8 @@ class View(NamedTuple):
 
 class World(Protocol):
     reaction: float
+    effort: float
+    """With which the wearer works the gripper and tips the cup."""
 
     @property
     def now(self) -> float: ...
@@ -191,10 +193,9 @@ class HandsFreeWearer:
         self.do(self._intent(name), PATIENCE, lambda seen: seen.steering[what] != before)
         self._relax()
 
-    @staticmethod
-    def _intent(name: str, share: float = 0.8) -> Intent:
+    def _intent(self, name: str, share: float = 0.8) -> Intent:
         if name not in FOREARM_DIRECTIONS:
-            return Intent(name)
+            return Intent(name, self._world.effort)
         axis, sign = FOREARM_DIRECTIONS[name]
         angle = sign * math.radians(DEAD_ZONES[axis] + share * SPAN)
         return Intent()._replace(**{("yaw", "pitch", "roll")[axis]: angle})

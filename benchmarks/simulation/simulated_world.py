@@ -15,6 +15,7 @@ from emg_arbitration.wearers.fitting import Fitting
 from emg_core.profile import Profile
 from emg_core.recording import REST
 from emg_drivers.synthetic import Intent, Muscles, SyntheticWearer
+from emg_drivers.synthetic.script import MODERATE
 from emg_recognition.recognizer import LiveBlock, Recognizer
 from jaco_controller.settings import ControllerSettings, DrinkingSettings
 
@@ -26,7 +27,7 @@ ROLLED = math.radians(15)
 class SimulatedWorld:
     """`refit` stands for the calibrator: it gives the profile to go on with."""
 
-    reaction = REACTION
+    reaction, effort = REACTION, MODERATE
 
     def __init__(
         self, profile: Profile, muscles: Muscles, refit: Callable[[Profile], Profile]

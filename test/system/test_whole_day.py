@@ -23,6 +23,7 @@ SETTINGS = (
     "controller.workspace.keep_out_to=[0.72, -0.28, 0.65]",
     "controller.workspace.keep_out_radius=0.2",
     "controller.drinking.mouth=[0.61, -0.28, 0.55]",
+    "controller.workspace.reaction_time=0.3",
     "controller.timeout=0.8",
     "arbiter.timeout=0.4",
     "source.synthetic.script=rest",
@@ -33,7 +34,7 @@ MOMENT = 0.03
 class LiveWorld:
     """All that it sends is what the synthetic wearer's muscles and forearm are to do."""
 
-    reaction = 0.05
+    reaction, effort = 0.05, 0.9
 
     def __init__(self, probe, arm):
         self._arm, self.cup = arm, Cup()
