@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 
 from benchmarks.simulation.controls import TOP_SPEEDS, Control, Wish
 from benchmarks.simulation.robot import GRIP, REACTION, TICK, Robot
+from jaco_controller.arm import Place
 from jaco_controller.model.geometry import Vector
 
 APPROACH, FINISH = 3.0, 1.5
@@ -27,6 +28,8 @@ SIGHT_ERROR = 0.0005
 PATIENCE = 8
 """Strokes along one axis before the operator settles for where the arm is."""
 LEARNING = 0.2
+STATES_EVERY = 10
+"""Ticks between the states that the nodes exchange."""
 
 
 @dataclass
@@ -57,8 +60,10 @@ class Operator:
         self.now = 1.0
         self.start_trial()
 
-    def start_trial(self) -> None:
+    def start_trial(self, places: Sequence[Place] = ()) -> None:
         self.robot = Robot()
+        for place in places:
+            self.robot.gate.places.save(place)
         self._control.start_trial()
         self._axis = -1
         self.watch: Callable[[], None] = lambda: None
@@ -173,7 +178,8 @@ class Operator:
         self.now += TICK
         before = self.robot.position
         intent = self._control.step(wish, self.now)
-        self._control.confer(self.robot, intent, self.now)
+        if round(self.now / TICK) % STATES_EVERY == 0:
+            self._control.confer(self.robot, intent, self.now)
         self.robot.step(intent, self.now)
         if any(intent.twist) or intent.gripper or intent.place:
             self.moving += TICK

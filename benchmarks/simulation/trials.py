@@ -2,10 +2,11 @@
 
 import math
 import statistics
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from benchmarks.simulation.operator import Operator
-from benchmarks.simulation.robot import GRIP, TURN, X, Y, Z
+from benchmarks.simulation.robot import GRIP, TURN, X, Y, Z, Robot
 from jaco_controller.arm import Place
 from jaco_controller.model.geometry import Pose, Vector, dot, from_fixed_xyz, multiply, subtract
 
@@ -53,8 +54,8 @@ GRASPED, SLIP = 0.6, 0.05
 
 
 class Score:
-    def __init__(self, operator: Operator) -> None:
-        operator.start_trial()
+    def __init__(self, operator: Operator, places: Sequence[Place] = ()) -> None:
+        operator.start_trial(places)
         self._operator, self._path = operator, operator.path
         self._began = self._last_time = operator.now
         self._last_place, self._straight = operator.robot.position, 0.0
@@ -125,11 +126,10 @@ def pick_and_place(operator: Operator) -> Outcome:
 
 def pick_and_place_by_places(operator: Operator) -> Outcome:
     """The same, where the cube's pose and the one to set it down in were saved beforehand."""
-    score = Score(operator)
-    start = operator.robot.pose.orientation
-    for name, target, angle in (("cube", CUBE, CUBE_ANGLE), ("place", PLACE, 0.0)):
-        turned = multiply(start, from_fixed_xyz((0.0, angle, 0.0)))
-        operator.robot.gate.places.save(Place(name, Pose(target.centre, turned)))
+    straight = Robot().pose.orientation
+    turned = multiply(straight, from_fixed_xyz((0.0, CUBE_ANGLE, 0.0)))
+    poses = {"cube": Pose(CUBE.centre, turned), "place": Pose(PLACE.centre, straight)}
+    score = Score(operator, [Place(name, pose) for name, pose in poses.items()])
     operator.go_to("cube", CUBE.centre, 0.3 * CUBE.width)
     closures = _grasp(operator, score)
     operator.go_to("place", PLACE.centre, 0.01)

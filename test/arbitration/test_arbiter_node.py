@@ -4,8 +4,8 @@ import json
 import math
 import time
 
-import pytest
 from emg_teleop_msgs.msg import Gesture, ProfileInfo
+from emg_teleop_msgs.srv import PlaceName
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 from std_msgs.msg import String
@@ -21,7 +21,7 @@ THREE = ["rest", "wrist_flexion", "wrist_extension", "hand_close"]
 
 class Rider:
     def __init__(self, probe):
-        self.label, self.chair, self.yaw = "rest", 0.0, 0.0
+        self.label, self.yaw, self.chair, self.turning = "rest", 0.0, 0.0, 0.0
         self._clock = probe.node.get_clock()
         inputs = (topics.GESTURE, topics.IMU, CHAIR["odometry"])
         self._publishers = [probe.publisher(topic, subscribers=1) for topic in inputs]
@@ -29,7 +29,7 @@ class Rider:
 
     def _send(self):
         gesture, imu, odometry = Gesture(label=self.label, speed=1.0), Imu(), Odometry()
-        chair = self.chair
+        chair = self.chair = self.chair + self.turning
         for turned, angle in ((imu, chair + self.yaw), (odometry.pose.pose, chair)):
             turned.orientation.z, turned.orientation.w = math.sin(angle / 2), math.cos(angle / 2)
         imu.linear_acceleration.z = 9.8 + time.monotonic() % 0.01
@@ -53,6 +53,8 @@ def test_the_node_follows_the_profile_the_record_the_chair_and_the_arm(probe, tm
     states, statuses = probe.listen(topics.ARBITER_STATE), probe.listen(topics.TELEOP_STATE)
     events, introduced = probe.listen(wearer.EVENT), probe.listen(arm_topics.ARM_WEARER)
 
+    go_to = probe.node.create_client(PlaceName, "arm/go_to")
+
     def configure(changes):
         return probe.call(wearer.CONFIGURE, wearer.CONFIGURE_TYPE, changes=changes)
 
@@ -71,19 +73,17 @@ def test_the_node_follows_the_profile_the_record_the_chair_and_the_arm(probe, tm
         told = introduced.wait_for(lambda info: info.hands_free)
         assert told.places_file == str(tmp_path / "Ann/places.yaml")
 
-        for _ in range(4):
-            rider.chair += 0.15
-            states.wait_for_new()
+        rider.turning = 0.02
+        wait_until(lambda: rider.chair > 0.5, "the chair to turn")
+        rider.turning = 0.0
         assert not any(message.twist.linear.x for message in twists)
         rider.yaw = 0.8
-        assert twists.wait_for(lambda sent: sent.twist.linear.x).twist.linear.x == pytest.approx(
-            0.1
-        )
+        assert twists.wait_for(lambda sent: sent.twist.linear.x).twist.linear.x == 0.1
         rider.yaw = 0.0
         states.wait_for_new(lambda state: state.neutral)
 
-        go_to = ("arm/go_to", "emg_teleop_msgs/srv/PlaceName")
-        wait_until(lambda: probe.call(*go_to, name="retracted").success, "the arm to set off")
+        statuses.wait_for_new(lambda status: status.code == "idle")
+        go_to.call_async(PlaceName.Request(name="retracted"))
         statuses.wait_for(lambda status: status.homing)
         rider.label = "hand_close"
         statuses.wait_for_new(lambda status: not status.homing)

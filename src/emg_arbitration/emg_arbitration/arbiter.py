@@ -141,7 +141,7 @@ class Arbiter:
         problem = "" if valid else "the chair's orientation is not a valid rotation"
         self._chair_watch.heard(stamp, now, problem)
         if valid:
-            self.forearm.chair.update(orientation)
+            self.forearm.chair.update(orientation, now)
 
     def on_arm(self, report: ArmReport, now: float) -> None:
         before, self.performer.arm = self.performer.arm, report

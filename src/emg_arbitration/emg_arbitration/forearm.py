@@ -157,7 +157,7 @@ class Forearm:
 
     def _deflection(self, axis: int, elapsed: float) -> float:
         angle, edge = self.angles[axis], self.dead_zones[axis]
-        outer_edge = edge + math.radians(self._settings.hysteresis)
+        outer_edge = edge + math.radians(self._settings.hysteresis) + self.chair.blur
         start = self._starts[axis]
         start.update(angle, edge, outer_edge, elapsed)
         engaged = self.deflections[axis] * angle > 0

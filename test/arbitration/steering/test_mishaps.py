@@ -102,14 +102,15 @@ class Rider:
     def __init__(self, north=0.0, **worn):
         band = "toward_elbow" if worn.get("flipped") else "toward_wrist"
         self._wearer = Wearer(settings={"forearm.reference": "imu", "forearm.band": band}, **worn)
-        self._north, self._worn = Rotation.from_euler("Z", north, degrees=True), worn
+        self._north, self._worn = north, worn
 
-    def step(self, chair=(0, 0, 0), *, chair_sends=True, **pose):
+    def step(self, chair=(0, 0, 0), *, chair_sends=True, behind=0.0, **pose):
         wearer, seat = self._wearer, Rotation.from_euler("ZYX", chair, degrees=True)
         forearm = seat * Rotation.from_quat(band_orientation(**pose, **self._worn))
         now = wearer.now + STEP
         if chair_sends:
-            wearer.arbiter.on_chair(now, tuple((self._north * seat).as_quat()), now)
+            told = Rotation.from_euler("Z", self._north - behind, degrees=True) * seat
+            wearer.arbiter.on_chair(now, tuple(told.as_quat()), now)
         wearer.arbiter.on_imu(ImuInput(now, tuple(forearm.as_quat()), (now % 1, 0, 9.8)), now)
         return wearer.step(imu=False)
 
@@ -120,7 +121,23 @@ def test_with_a_reference_a_moving_chair_moves_nothing(north, turn, tilt, flippe
     rider = Rider(north, turned=50, flipped=flipped)
     poses = [(turn * step / 20, tilt * step / 20, tilt * step / 60) for step in range(21)]
     assert travel([rider.step(pose) for pose in poses]) == 0
+    assert travel([rider.step(poses[-1]) for _ in range(20)]) == 0
     assert rider.step(poses[-1], left=22.5).twist[:3] == pytest.approx((0.1, 0, 0), abs=1e-6)
+
+
+def test_odometry_that_is_slow_and_late_does_for_a_chair_that_spins():
+    def heading(step):
+        return 180 * smooth(min(1, max(0, step * STEP / 3)))
+
+    rider = Rider()
+    intents = [
+        rider.step(
+            (heading(at), 0, 0), chair_sends=at % 5 == 0, behind=heading(at) - heading(at - 5)
+        )
+        for at in range(200)
+    ]
+    assert travel(intents) == 0
+    assert any(rider.step((180, 0, 0), left=20).twist)
 
 
 def test_a_reference_that_is_missing_or_falls_silent_is_named():

@@ -1,9 +1,13 @@
 """Takes a wheelchair's own turning and tilting out of the forearm's orientation."""
 
 import math
+from collections import deque
 
 Rotation = tuple[float, float, float, float]
 """x, y, z, w"""
+
+LATENESS = 0.3
+"""How far the chair's sensor may lag behind the forearm's, s."""
 
 
 class Chair:
@@ -12,14 +16,22 @@ class Chair:
     def __init__(self) -> None:
         self.forward = 0.0
         """The heading, to the forearm's IMU, that the chair had at the start."""
+        self.blur = 0.0
+        """How far it has just turned, and so how far `subtracted` may be out, rad."""
+        self._recent: deque[tuple[float, Rotation]] = deque()
         self._start: Rotation | None = None
         self._now: Rotation | None = None
 
-    def update(self, orientation: Rotation) -> None:
+    def update(self, orientation: Rotation, now: float) -> None:
         length = math.hypot(*orientation)
         x, y, z, w = (part / length for part in orientation)
         self._now = (x, y, z, w)
         self._start = self._start or self._now
+        self._recent.append((now, self._now))
+        while len(self._recent) > 1 and self._recent[1][0] <= now - LATENESS:
+            self._recent.popleft()
+        *axis, _ = _product(_inverse(self._recent[0][1]), self._now)
+        self.blur = 2 * math.asin(min(1.0, math.hypot(*axis)))
 
     def restart(self) -> None:
         self._start = self._now
