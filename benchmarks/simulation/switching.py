@@ -8,8 +8,8 @@ from emg_arbitration.actions import Action
 from emg_arbitration.arbiter import Arbiter
 from emg_core.recording import REST
 
-TRIES = 25
-TAP, RELAXING, PATIENCE = 0.35, 0.35, 2.5
+TRIES = 12
+LONGEST_TAP, RELAXING, PATIENCE = 1.0, 0.35, 2.5
 
 
 class Switching:
@@ -67,9 +67,14 @@ class Switching:
         yield from _for(REST, RELAXING)
 
     def _taps(self, *gestures: str) -> Iterator[str]:
+        """Each lasts until it is seen to be recognized."""
         for gesture in gestures:
             yield from _for(REST, RELAXING)
-            yield from _for(gesture, TAP)
+            for _ in _for(gesture, LONGEST_TAP):
+                yield gesture
+                if self._arbiter.gesture.label == gesture:
+                    break
+            yield from _for(gesture, REACTION)
         yield from _for(REST, RELAXING + REACTION)
 
 
