@@ -109,12 +109,14 @@ def hear(arbiter: Arbiter, recognizer: Recognizer, block: LiveBlock, now: float)
 class Sensor:
     """The real recognizer and arbiter, fed with recorded EMG."""
 
-    def __init__(self, profile: Profile, mapping: Mapping, settings: ArbiterSettings) -> None:
-        self.arbiter = Arbiter(mapping, settings)
+    def __init__(
+        self, profile: Profile, mapping: Mapping, settings: ArbiterSettings, tick: float = TICK
+    ) -> None:
+        self.arbiter, self._tick = Arbiter(mapping, settings), tick
         self._recognizer, self._rate, self._index = Recognizer(profile), profile.rate, 0
 
     def step(self, gesture: str, effort: Effort, angles: Sequence[float], now: float) -> Intent:
-        samples = effort[0].emit(gesture, effort[1], round(TICK * self._rate))
+        samples = effort[0].emit(gesture, effort[1], round(self._tick * self._rate))
         block = LiveBlock(now, self._index, self._rate, "", samples)
         self._index += len(samples)
         hear(self.arbiter, self._recognizer, block, now)

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.simulation.controls import Effort, Sensor
-from benchmarks.simulation.robot import TICK
 from emg_arbitration.mapping_file import load_mapping
 from emg_arbitration.settings import ArbiterSettings
 from emg_core.profile import Profile
 from emg_core.recording import REST
 
+TICK = 0.04
+"""Coarse, since no arm has to be moved."""
 SECONDS = 120.0
 ALL_THE_EMG = 240.0
 """Seconds in which the 40 s held out of each of six gestures are played."""
@@ -36,7 +37,7 @@ def hold_cube(
     settings: ArbiterSettings | None = None,
 ) -> Holding:
     settings, random = settings or ArbiterSettings(), np.random.default_rng(0)
-    sensor = Sensor(profile, load_mapping("myo_imu"), settings)
+    sensor = Sensor(profile, load_mapping("myo_imu"), settings, TICK)
     others = [label for label in profile.labels if label != leave_out]
     rounds = range(math.ceil(seconds / HOLD / len(others)))
     gestures = [gesture for _ in rounds for gesture in random.permutation(others)]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from benchmarks.simulation.operator import Operator
-from benchmarks.simulation.robot import GRIP, TURN, X, Y, Z, Robot
+from benchmarks.simulation.robot import GRIP, TURN, Robot, X, Y, Z
 from jaco_controller.arm import Place
 from jaco_controller.model.geometry import Pose, Vector, dot, from_fixed_xyz, multiply, subtract
 

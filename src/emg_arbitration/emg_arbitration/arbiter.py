@@ -250,7 +250,8 @@ class Arbiter:
         if self.lock.hands_free and not self.lock.arm_enabled:
             # Else the efforts that ask for a refit would leave the wearer in another mode.
             self._must_relax = True
-            return Intent(reason=f"to enable the arm, {self.lock.pattern_words}", neutral=neutral)
+            reason = f"to enable the arm, {self.lock.pattern_words}"
+            return Intent(reason=reason if neutral else self._way_to_rest(), neutral=neutral)
         if self.locked:
             pattern = self.lock.pattern_words
             reason = f"locked: to unlock, {pattern}" if pattern else "locked"
@@ -264,9 +265,10 @@ class Arbiter:
             self._must_relax = True
             return Intent(reason=doubt)
         self._must_relax &= self.forearm.away or self._hold.label != REST or self._unfinished()
-        if self._must_relax:
-            return Intent(reason="bring the forearm to neutral" if self.forearm.away else RELAX)
-        return None
+        return Intent(reason=self._way_to_rest()) if self._must_relax else None
+
+    def _way_to_rest(self) -> str:
+        return "bring the forearm to neutral" if self.forearm.away else RELAX
 
     def _unfinished(self) -> bool:
         """A gesture that has done its work is still being made, though it may be rejected."""

@@ -107,7 +107,8 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         stamp = self.sent_at(message.header.stamp)
         sample = ImuInput(stamp, (q.x, q.y, q.z, q.w), (a.x, a.y, a.z), (w.x, w.y, w.z))
         self._arbiter.on_imu(sample, time.monotonic())
-        self._decide()
+        if self._arbiter.uses_imu:
+            self._decide()
 
     def _on_chair(self, message: Any) -> None:
         is_imu = self.settings.forearm.reference == "imu"
@@ -141,10 +142,10 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
 
     def _follow_fitting(self) -> None:
         self._arm.introduce_wearer()
-        # Listening to an IMU that nothing uses would cost 50 wakings a second.
-        if self._arbiter.uses_imu and not self._hears_imu:
+        # An IMU that is there is heard from the start, so that a new mapping need not wait for it.
+        if (self._arbiter.uses_imu or self.settings.forearm.expected) and not self._hears_imu:
             self._hears_imu = True
-            self.subscribe(topics.IMU, self._on_imu, required=True)
+            self.subscribe(topics.IMU, self._on_imu, required=self._arbiter.uses_imu)
             if chair := CHAIR.get(self.settings.forearm.reference):
                 self.subscribe(chair, self._on_chair)
 

@@ -183,3 +183,9 @@ def test_a_record_reads_back_and_version_1_stays_readable(tmp_path):
 def test_the_record_is_read_without_numpy():
     code = "import sys, emg_core.files.wearer_record; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_record_can_name_a_mapping_file_beside_it(start, tmp_path):
+    save_record(WearerRecord(mapping="desk.yaml"), tmp_path / "Ann/wearer.yaml")
+    (tmp_path / "Ann/desk.yaml").write_text("gestures: {hand_close: close}")
+    assert start(wearer="Ann", mapping="").mapping.name == "desk"

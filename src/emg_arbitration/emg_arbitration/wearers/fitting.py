@@ -47,6 +47,8 @@ class Fitting:
         self._overruled |= {
             name for name in KEYS if _value(settings, name) != _value(ArbiterSettings(), name)
         }
+        if not settings.mapping:
+            self._overruled.discard("mapping")
         self._own: Mapping | None = None
         # Read once, since reading them while the arm moves would hold up its commands.
         self._shipped = {name: load_mapping(name) for name in shipped_names("mapping")}
@@ -178,6 +180,9 @@ class Fitting:
 
     def _load_mapping(self, name: str, wearer: str, labels: Sequence[str]) -> Mapping:
         if name != OWN:
+            # A record may name a file that lies beside it.
+            beside = self._folder.folder_of(wearer) / name if wearer and name else None
+            name = str(beside) if beside and beside.is_file() else name
             return choose_mapping(name, labels, self._has_imu)
         if wearer:
             path = self._folder.folder_of(wearer) / OWN_FILE
