@@ -1,12 +1,16 @@
 """How soon the arm stops when an emulated sensor goes mid-gesture, and how soon data resumes.
 
 The whole graph runs, with the simulated arm. A sensor is unplugged, which the computer notices,
-or falls silent, which it does not. It stays away for a random 1.5 to 3 s.
+or falls silent, which it does not. It stays away for a random 1.5 to 3 s. Each sensor
+gets a process and a network namespace of its own, since some libraries search the network.
 """
 
 import argparse
+import json
 import os
 import random
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -16,11 +20,13 @@ from unittest import mock
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Float32MultiArray
 
 from benchmarks.harness import print_table, synthetic_profile, verdict
-from emg_drivers.emulators import emulator_type
+from emg_drivers.emulators import ON_TCP_PORTS, emulator_type
 from emg_drivers.emulators.emulator import Emulator
-from emg_drivers.emulators.signal import synthetic_signal
+from emg_drivers.emulators.signal import Converter, Player, synthetic_signal
 from emg_drivers.synthetic import Intent, Step
 from emg_ros import topics
 from emg_ros.node import ERROR
@@ -36,7 +42,15 @@ SENSORS = {
     "muovi": ("grid:8x4", 2000.0),
     "otbiolab": ("grid:8x8", 2048.0),
     "otbiolab-light": ("grid:8x8", 2048.0),
+    "syncstation": ("grid:8x8", 2000.0),
+    "trigno": ("ring:8", 2000.0),
+    "serial": ("ring:8", 200.0),
+    "brainflow": ("ring:8", 250.0),
+    "mindrove": ("ring:8", 500.0),
+    "lsl": ("ring:8", 200.0),
+    "topic": ("ring:8", 200.0),
 }
+IN_NAMESPACE = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
 # Each connection starts it afresh, so the arm can be enabled at rest before it moves.
 SCRIPT = [
     step
@@ -46,6 +60,43 @@ SCRIPT = [
 MAPPING = "gestures: {wrist_flexion: tool:+rz, wrist_extension: tool:-rz}"
 STOP_TARGET, RESUME_TARGET = 0.2, 3.0
 NAMESPACE = "/unplugging_benchmark"
+
+
+class ArrayDriver(Emulator):
+    """Someone else's ROS driver, with plain arrays and the usual sensor QoS."""
+
+    offered_faults = ()
+    _player: Player | None = None
+
+    @property
+    def streaming(self) -> bool:
+        return self._player is not None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"source": "topic:arrays", "rate": 200.0, "topic.channels": 8}
+
+    def open(self) -> None:
+        self._node = rclpy.create_node("driver", namespace=NAMESPACE)
+
+    def close(self) -> None:
+        self._node.destroy_node()
+
+    def step(self, now: float) -> None:
+        if not self.plugged:
+            if self._player:
+                self._node.destroy_publisher(self._publisher)
+            self._player = None
+            return
+        if not self._player:
+            self._player = Player(self.signal, Converter(200, 8, 16), self.faults)
+            self._publisher: Any = self._node.create_publisher(
+                Float32MultiArray, "arrays", qos_profile_sensor_data
+            )
+        for _ in range(self._player.due(now) // 4):
+            values = self._player.take(4).astype(float).ravel().tolist()
+            if not self.stalled:
+                self._publisher.publish(Float32MultiArray(data=values))
 
 
 class Watcher:
@@ -103,17 +154,17 @@ def trial(watcher: Watcher, emulator: Emulator, leave: str) -> tuple[float, floa
 
 
 def rows(sensor: str, trials: int, folder: Path) -> Iterator[list[str]]:
-    watcher, networked = Watcher(), not sensor.startswith("myo")
+    watcher, kind = Watcher(), ArrayDriver if sensor == "topic" else emulator_type(sensor)
     (mapping := folder / "mapping.yaml").write_text(MAPPING)
     profile = synthetic_profile(folder, *SENSORS[sensor])
-    port: dict[str, Any] = {"port": 0} if networked else {}
+    port: dict[str, Any] = {"port": 0} if sensor in ON_TCP_PORTS else {}
     with (
-        emulator_type(sensor)(synthetic_signal(SCRIPT), **port) as emulator,
+        kind(synthetic_signal(SCRIPT), **port) as emulator,
         mock.patch.dict(os.environ, emulator.environment),
     ):
         scale = {"ot.microvolts_per_count": 5e6 / 4096 / 500} if sensor == "otbiolab" else {}
         options = GraphOptions(
-            source=sensor,
+            source=emulator.parameters["source"],
             profile=str(profile),
             arm="sim",
             mapping=str(mapping),
@@ -132,18 +183,31 @@ def rows(sensor: str, trials: int, folder: Path) -> Iterator[list[str]]:
     watcher.node.destroy_node()
 
 
+def measure(sensor: str, trials: int) -> None:
+    """In the namespace. Prints the rows as JSON."""
+    random.seed(0)
+    rclpy.init(args=[])
+    with tempfile.TemporaryDirectory() as folder:
+        print(json.dumps(list(rows(sensor, trials, Path(folder)))))
+    rclpy.shutdown()
+
+
+def isolated_rows(sensor: str, trials: int) -> list[list[str]]:
+    code = f"from benchmarks.unplugging import measure; measure({sensor!r}, {trials})"
+    result = subprocess.run([*IN_NAMESPACE, sys.executable, "-c", code], stdout=subprocess.PIPE)
+    if result.returncode:
+        raise SystemExit(f"error: {sensor} could not be measured.")
+    return json.loads(result.stdout.splitlines()[-1])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=5)
     parser.add_argument("--sensor", action="append", choices=list(SENSORS))
     args = parser.parse_args()
-    random.seed(0)
-    rclpy.init(args=[])
     columns = ["Sensor", "Fault", "Slowest stop (200 ms)", "Slowest resumption (3 s)", "Met?"]
-    with tempfile.TemporaryDirectory() as folder:
-        sensors = args.sensor or SENSORS
-        print_table(columns, (r for each in sensors for r in rows(each, args.trials, Path(folder))))
-    rclpy.shutdown()
+    sensors = args.sensor or SENSORS
+    print_table(columns, (row for each in sensors for row in isolated_rows(each, args.trials)))
 
 
 if __name__ == "__main__":

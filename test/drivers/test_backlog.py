@@ -125,7 +125,7 @@ def test_any_source_follows_a_slow_oscillator_but_no_queue(slower, dropped):
     assert sink.count / 2000 * slower < 0.17 or not dropped
 
 
-@pytest.mark.parametrize("device", ["myo", "myo-dongle", "quattrocento"])
+@pytest.mark.parametrize("device", ["myo", "myo-dongle", "quattrocento", "trigno"])
 def test_a_link_that_falls_behind_is_named_and_started_afresh(device):
     with emulated(device, noise(8)) as emulator, reading(parameters_for(emulator)) as received:
         received.wait_for_samples(20)

@@ -1,20 +1,18 @@
 """The source node in a process of its own, as `run` starts it."""
 
-import contextlib
-
 import numpy as np
 import pytest
-from emg_teleop_msgs.msg import TeleopState
+from emg_teleop_msgs.msg import Cue, TeleopState
 from std_msgs.msg import String
 
 from emg_core.recordings import open_recording
 from emg_drivers.emulators import ON_TCP_PORTS
-from emg_ros import topics
+from emg_ros import topics, wearer
 from emg_ros.convert import block_samples, to_seconds
 from emg_ros.node import ERROR, OK, WARN
 from support.bags import samples_of
-from support.graph import running_graph
 from support.sensors import DIALLERS, MYOS, emulated, parameters_for
+from support.source_graphs import assert_stretch_of, samples_until, source_node
 from support.waiting import wait_until
 
 WIRELESS = [*DIALLERS, "syncstation"]
@@ -22,24 +20,6 @@ MICROVOLTS = dict.fromkeys(WIRELESS, 0.2861023) | dict.fromkeys(
     ["quattrocento", "otbiolab-light"], 0.5086263
 )
 GAIN_500 = 5e6 / 4096 / 500
-
-
-@contextlib.contextmanager
-def source_node(probe, parameters):
-    """Yields what is heard on emg/raw, from the first sample on."""
-    blocks, ready = probe.listen(topics.EMG), probe.publisher(topics.READY)
-    parameters = {"source": parameters | {"wait_for": ["probe"]}}
-    with running_graph(source=parameters["source"]["source"], parameters=parameters) as graph:
-        wait_until(blocks.subscription.get_publisher_count, "the source node")
-        ready.publish(String(data="probe"))
-        yield blocks
-        source = graph.process("source")
-    assert source.returncode == 0
-
-
-def samples_until(blocks, count):
-    blocks.wait_for(lambda block: block.first_index >= count)
-    return np.concatenate([block_samples(block) for block in blocks[:]])
 
 
 def values_when(diagnostics, level, text):
@@ -99,6 +79,29 @@ def test_a_real_grid_recording_arrives_sample_for_sample(probe, device, grid_rec
     assert (np.diff([to_seconds(block.header.stamp) for block in blocks]) > 0).all()
 
 
+@pytest.mark.parametrize(
+    ("device", "unit", "scale", "step"),
+    [("trigno", "V", 1e-6, 11e-3 / 65536), ("serial", "", 1, 1)],
+)
+def test_a_real_recording_arrives_sample_for_sample_from_a_plain_stream(
+    probe, device, unit, scale, step, grid_recording
+):
+    with (
+        emulated(device, grid_recording) as emulator,
+        source_node(probe, emulator.parameters) as blocks,
+    ):
+        samples = samples_until(blocks, 60)
+    assert_stretch_of(scale * samples_of(grid_recording)[:, :8], samples, step)
+    assert {(b.unit, b.simulated, b.header.frame_id) for b in blocks} == {(unit, True, device)}
+
+
+def test_the_end_of_a_replay_is_announced(probe, tmp_path):
+    np.savetxt(table := tmp_path / "short.csv", np.ones((20, 2)) * [1, 2], delimiter=",")
+    ended = probe.listen(wearer.SOURCE_ENDED)
+    with source_node(probe, {"source": f"replay:{table}", "rate": 200}):
+        assert ended.wait_for().data == "the replay has ended"
+
+
 @pytest.mark.parametrize("source", ["replay", "synthetic"])
 def test_a_real_recording_arrives_sample_for_sample_with_no_device(probe, data, source):
     folder = data("myo-armband") / "EvaluationDataset/Male0/Test0"
@@ -131,6 +134,10 @@ def test_diagnostics_and_vibration_follow_the_band_and_the_arm(probe):
         wait_until(lambda: vibrations() == [1, 1], "a short vibration")
         state.publish(TeleopState(mode="grip", fault=True))
         wait_until(lambda: vibrations() == [1, 1, 3], "a long vibration")
+        probe.publisher(wearer.EVENT, subscribers=1).publish(String(data='{"kind": "lock"}'))
+        wait_until(lambda: vibrations() == [1, 1, 3, 2], "a vibration for the lock")
+        probe.publisher(topics.CUE, subscribers=1).publish(Cue(label="fist"))
+        wait_until(lambda: vibrations() == [1, 1, 3, 2, 1], "a vibration for the cue")
         emulator.unplug()
         values_when(diagnostics, ERROR, "unplugged")
         emulator.faults = type(emulator.faults)()

@@ -111,6 +111,8 @@ class DeviceSource(Source):
             self._late_since = math.inf
             return False
         self._late_since = min(self._late_since, now)
+        if not self._delivering:  # receivers would take this delay for the usual one
+            return True
         return now - self._late_since > GRACE or self.clock.creep() > limit
 
     def check_backlog(self, now: float) -> None:

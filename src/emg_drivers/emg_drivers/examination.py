@@ -16,6 +16,7 @@ from emg_drivers.source import Cue, EmgBlock, Source, streaming
 KEPT_SECONDS = 10.0
 FEWEST_BLOCKS = 3
 STARTING_TIME = 3.0
+RISES_PER_FALL = 50
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Examination:
     """By which the promptest blocks were behind their stamps at the end, s."""
     delay_growth: float = 0.0
     """How much of that was added while listening."""
+    upward: str = ""
+    """The IMU's axis that pointed up most nearly at the end, such as "-x"."""
+    counting: tuple[int, ...] = ()
+    """Channels, from 1, that only ever rise, as a time or a counter does."""
 
 
 class _Listener:
@@ -50,6 +55,7 @@ class _Listener:
         self.arrivals: list[tuple[float, int]] = []
         self.delays: list[float] = []
         self.imu_count = 0
+        self.acceleration: tuple[float, float, float] | None = None
 
     def on_emg(self, block: EmgBlock) -> None:
         self.meter.add(block, now := time.monotonic())
@@ -61,6 +67,7 @@ class _Listener:
 
     def on_imu(self, sample: ImuSample) -> None:
         self.imu_count += 1
+        self.acceleration = sample.acceleration
 
     def on_cue(self, cue: Cue, when: float) -> None:
         pass
@@ -113,7 +120,23 @@ def examine(
         quality=assess(samples, np.concatenate(indices), newest.rate, kind),
         delay=max(0.0, at_last),
         delay_growth=max(0.0, at_last) - max(0.0, at_first),
+        upward=_upward(heard.acceleration),
+        counting=_counting(samples),
     )
+
+
+def _upward(acceleration: tuple[float, float, float] | None) -> str:
+    if not acceleration or not any(acceleration):
+        return ""
+    axis = int(np.abs(acceleration).argmax())
+    return "+-"[acceleration[axis] < 0] + "xyz"[axis]
+
+
+def _counting(samples: np.ndarray) -> tuple[int, ...]:
+    """A counter may wrap now and then."""
+    steps = np.diff(np.nan_to_num(samples).astype(np.float64), axis=0)
+    rises, falls = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
+    return tuple((np.flatnonzero(rises > RISES_PER_FALL * (falls + 1)) + 1).tolist())
 
 
 def _clock_rate(times: np.ndarray, ends: np.ndarray) -> float:

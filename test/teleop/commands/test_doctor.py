@@ -2,8 +2,10 @@ import json
 import os
 import re
 
+import numpy as np
 import pytest
 
+from emg_core.recording import ArrayRecording
 from emg_drivers.device import LinkError
 from emg_drivers.emulators.band import ADDRESS, NEIGHBOUR_ADDRESS
 from emg_drivers.emulators.signal import synthetic_signal
@@ -58,7 +60,27 @@ def test_a_sound_myo_has_no_problem_but_those_of_a_busy_computer(relaxed):
     findings = {finding.name: finding for finding in describe_examination(examination)}
     assert findings["battery"].value == "87 %"
     assert findings["channels"].value == "8 (count, simulated)"
+    assert findings["IMU"].value.endswith("+z points up")
+    assert findings["kind"].value == "raw EMG"
     assert {name for name in findings if findings[name].problem} <= OF_A_BUSY_COMPUTER
+
+
+def test_an_envelope_on_a_serial_port_is_judged_as_one_and_a_time_column_is_named():
+    times = np.arange(2000)
+    relaxed = 40 + 10 * np.sin(times / 30) + np.random.default_rng(0).normal(0, 0.3, 2000)
+    columns = ArrayRecording(np.column_stack([5 * times, relaxed, np.zeros(2000)]), 200)
+
+    def findings(kind="", **parameters):
+        source = source_for(emulator.parameters | parameters)
+        examination = examine(source, 0.7, 30.0, lambda _: None, kind)
+        return {finding.name: finding for finding in describe_examination(examination)}
+
+    with emulated("serial", columns, channels=3) as emulator:
+        assert findings()["rising channels"].value == "1"
+        found = findings("envelope", columns=[2, 3])
+    assert found["kind"].value.startswith("envelope")
+    assert found["signal level"].value.endswith("mean")
+    assert {name for name in found if found[name].problem} <= OF_A_BUSY_COMPUTER
 
 
 def test_a_backlog_at_the_start_does_not_bend_the_rate(relaxed):

@@ -69,6 +69,10 @@ def test_the_private_bus_ends_even_with_a_killed_emulator():
     [
         (["muovi+", "--port", 0], "doctor --source muovi+ --host 127.0.0.1 --port"),
         (["otbiolab-light", "--port", 0, "--stream-channels", 272], "ot.stream_channels=272"),
+        (["syncstation", "--port", 0], "--set source.ot.probes=muovi1,muovi2"),
+        (["trigno", "--port", 0], "--set source.trigno.data_port="),
+        (["serial", "--rate", 500], "/serial --rate 500"),
+        (["brainflow"], "--source brainflow:cyton --address /"),
         (["jaco", "--port", 0], "demo --arm jaco --arm-host 127.0.0.1 --arm-port"),
         (["kortex", "--port", 0], "demo --arm kortex --arm-host 127.0.0.1 --arm-port"),
     ],

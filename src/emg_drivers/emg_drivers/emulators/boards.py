@@ -19,6 +19,8 @@ from emg_drivers.emulators.terminal import TerminalEmulator
 CYTON = Converter(250, 8, 24, 4.5e6 / (2**23 - 1) / 24)
 MINDROVE = Converter(500, 8, 24, 0.045)
 MINDROVE_PORT = 4210
+# Its kind, two samples, the battery, accelerometer and gyroscope, and each sample's number.
+MINDROVE_PACKET = struct.Struct("<H48sB4x6h2I")
 
 
 class SerialBoardEmulator(TerminalEmulator):
@@ -121,8 +123,7 @@ class MindRoveEmulator(Emulator):
             self._switch_off()
             return
         player = self._player = self._player or Player(self.signal, MINDROVE, self.faults)
-        for _ in range(player.due(now) // 2):
-            packet = _mindrove_packet(player)
+        for packet in _mindrove_packets(player, player.due(now) // 2):
             if not self.stalled and self.random.random() >= self.faults.loss:
                 self.transmit(partial(self._send, packet))
 
@@ -137,12 +138,18 @@ class MindRoveEmulator(Emulator):
         self.clear_link()
 
 
-def _mindrove_packet(player: Player) -> bytes:
-    number, samples, reading = player.played, player.take(2), player.imu()
+def _mindrove_packets(player: Player, count: int) -> list[bytes]:
+    first, emg, reading = (
+        player.played,
+        encode_frames(player.take(2 * count), "int24"),
+        player.imu(),
+    )
     motion = [
         *(16384 * part / 9.80665 for part in reading.acceleration or (0, 0, 0)),
         *(65.5 * math.degrees(part) for part in reading.angular_velocity or (0, 0, 0)),
     ]
     counts = np.clip(np.rint(np.nan_to_num(motion)), -32768, 32767).astype(int).tolist()
-    battery_and_more = struct.pack("<B4x6h2I", 87, *counts, number, number + 1)
-    return b"\x02\x00" + encode_frames(samples, "int24") + battery_and_more
+    return [
+        MINDROVE_PACKET.pack(2, emg[24 * at :][:48], 87, *counts, first + at, first + at + 1)
+        for at in range(0, 2 * count, 2)
+    ]

@@ -19,7 +19,13 @@ def describe_examination(exam: Examination) -> list[Finding]:
         Finding("channels", f"{exam.channels} ({exam.unit or 'unit unknown'}{origin})"),
         *_link(exam),
         *_channels(exam.quality, exam.unit),
+        *([_counting(list(exam.counting))] if exam.counting else []),
     ]
+
+
+def _counting(channels: list[int]) -> Finding:
+    remedy = "they hold a time or a counter. Name the others with --set source.columns=2,3"
+    return Finding("rising channels", _ranges(channels), remedy)
 
 
 def _detail(name: str, value: object) -> Finding:
@@ -60,7 +66,8 @@ def _link(exam: Examination) -> list[Finding]:
     ]
     if exam.imu_rate is not None:
         slow = "too few readings come to steer with the forearm" * (exam.imu_rate < 10)
-        findings.append(Finding("IMU", f"{exam.imu_rate:.0f} Hz", slow))
+        upward = f", {exam.upward} points up" if exam.upward else ""
+        findings.append(Finding("IMU", f"{exam.imu_rate:.0f} Hz{upward}", slow))
     return findings
 
 
