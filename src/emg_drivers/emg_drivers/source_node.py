@@ -121,7 +121,7 @@ class SourceNode(TeleopNode[SourceSettings]):
 
     def _announce_end(self) -> None:
         """From the source's thread, so that it is heard before the silence is."""
-        if self.exit_code is None:
+        if self._source.info.simulated and self.exit_code is None:
             what = "synthetic wearer's script" if self._name == "synthetic" else "replay"
             self._ended.publish(String(data=f"the {what} has ended"))
 

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from emg_core.errors import UserError
 from emg_drivers.boards.fusion import Fusion
+from emg_drivers.emulators.faults import Faults
 from emg_drivers.synthetic import Intent, Step
 from emg_drivers.synthetic.forearm import SyntheticForearm
 from emg_ros import topics
@@ -70,6 +71,18 @@ def test_samples_that_the_library_makes_up_for_lost_ones_are_a_gap():
     true_steps = np.diff([rows[row.tobytes()] for row in np.rint(received.samples / MICROVOLTS)])
     assert true_steps.max() > 1
     assert np.array_equal(np.diff(received.indices), true_steps)
+
+
+def test_a_backlog_is_dropped_for_as_long_as_it_lasts():
+    with emulated("mindrove", noise(8)) as emulator, reading(emulator.parameters) as received:
+        received.wait_for_samples(20)
+        emulator.faults = Faults(backlog=30.0)
+        received.wait_for_problem("arrives late")
+        count = received.count
+        wait_until(lambda: received.source.status.dropped > 350)
+        assert received.count == count
+        emulator.faults = Faults()
+        received.wait_for_samples(20)
 
 
 def test_the_playback_board_plays_a_file_to_its_end(tmp_path):

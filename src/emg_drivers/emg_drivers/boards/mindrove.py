@@ -38,6 +38,7 @@ class MindRove(BoardSource):
         self._imu_rows = (gyroscope, accelerometer)
         self._measured = [*self.description["emg_channels"], *gyroscope, *accelerometer]
         self._newest = np.full((1, len(self._measured)), np.nan)
+        self._number = 0.0
 
     def is_emulated(self) -> bool:
         return self._on_loopback
@@ -48,10 +49,19 @@ class MindRove(BoardSource):
             f"{PORT} through the firewall"
         )
 
+    def check_backlog(self, now: float) -> None:
+        """The band cannot be started afresh, so a new session would take old signal for new."""
+        if not self._is_worn:
+            super().check_backlog(now)
+
     def on_rows(self, sink: Sink, rows: Rows, now: float) -> None:
         sent = rows[self._is_new(rows)] if self._is_worn else rows
         if not len(sent):
             return
+        numbers = sent[:, self.description["package_num_channel"]]
+        if self._is_worn and numbers[-1] < self._number:  # it was switched off and on
+            self.clock.restart()
+        self._number = numbers[-1]
         super().on_rows(sink, sent, now)
         if self._is_worn:
             self.status.details["battery"] = round(sent[-1, self.description["battery_channel"]])

@@ -5,7 +5,7 @@ import math
 import socket
 import struct
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -24,7 +24,7 @@ MINDROVE_PACKET = struct.Struct("<H48sB4x6h2I")
 
 
 class SerialBoardEmulator(TerminalEmulator):
-    offered_faults = COMMON
+    offered_faults: ClassVar[tuple[str, ...]] = COMMON
     _player: Player | None = None
 
     @property
@@ -48,6 +48,8 @@ class ArduinoEmulator(SerialBoardEmulator):
     """It prints whether or not anyone reads."""
 
     name = "serial"
+    # A UART has no queue. When it is too slow the sketch waits, which is `drift`.
+    offered_faults = tuple(each for each in COMMON if each != "backlog")
 
     def __init__(
         self, *arguments: Any, rate: float = 200, channels: int = 8, **options: Any

@@ -36,6 +36,8 @@ class TopicSource(RowSource):
         self._node: Any = None
         self._intakes: dict[str, Any] = {}
         self._number: int | None = None
+        self._publishers: set[bytes] = set()
+        self._transit = Transit()
         self._refuse_own_topic(self._name.lstrip("/"), topics.EMG.name)
 
     def run(self, sink: Sink) -> None:
@@ -48,14 +50,14 @@ class TopicSource(RowSource):
     def session(self, sink: Sink) -> None:
         type_name = self.status.details["type"] = self._await_publisher()
         intake, field = self._intake(type_name)
-        transit, self._number = Transit(), None
+        self._number = None
 
         def read() -> bool:
             arrivals, now = intake.take(), time.monotonic()
             if not arrivals:
                 intake.review()
                 return False
-            taken = transit.sent_at(1e-9 * arrivals[-1][1]["source_timestamp"], now)
+            taken = self._transit.sent_at(1e-9 * arrivals[-1][1]["source_timestamp"], now)
             self._deliver_messages(sink, arrivals, field, now, taken)
             return True
 
@@ -95,6 +97,9 @@ class TopicSource(RowSource):
         while not (publishers := self._node.get_publishers_info_by_topic(self._name)):
             if self.stopping.wait(DISCOVERY_PERIOD) or time.monotonic() > deadline:
                 raise LinkError(f"nothing publishes {self._name}. Start its driver")
+        # The same publisher keeps its record, or its backlog would become the usual delay.
+        if (identities := {bytes(each.endpoint_gid) for each in publishers}) != self._publishers:
+            self._publishers, self._transit = identities, Transit()
         types = sorted({each.topic_type for each in publishers})
         if len(types) > 1:
             raise LinkError(f"{self._name} is published as {' and as '.join(types)}")
