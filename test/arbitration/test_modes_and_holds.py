@@ -121,6 +121,7 @@ def test_a_hand_that_is_busy_elsewhere_cannot_unlock():
     wearer.arbiter.set_locked(True)
     wave(wearer, up=30)
     assert wearer.arbiter.locked
+    assert "lay the forearm where it rests" in wearer.step(up=30).reason
 
 
 def test_unlocking_mid_gesture_moves_nothing():

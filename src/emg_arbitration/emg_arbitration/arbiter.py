@@ -32,6 +32,7 @@ CHAIR_TIMEOUT = 0.3
 HOME_CONFIRMED_WITHIN = 0.5
 QUIET_BEFORE_REVERSING = 0.25
 """Sooner after another gesture, a tap may be the muscles that bring the hand back."""
+LAY_DOWN = "lay the forearm where it rests"
 STROKE_SPENT = "one stroke goes no further: bring the forearm back to go on"
 
 
@@ -196,10 +197,16 @@ class Arbiter:
             return ""
         if not self.forearm.steady:
             return "hold the forearm still, so that neutral can be taken"
-        # A chair turns, and a seat creeps, but only the wearer lifts or rolls the forearm briskly.
-        if any(self.forearm.deflections[1:]) and not self.lock.hands_free:
-            return "lay the forearm where it rests, so that neutral can be taken"
+        if self._is_busy_elsewhere():
+            return f"{LAY_DOWN}, so that neutral can be taken"
         return self.forearm.recenter()
+
+    def _is_busy_elsewhere(self) -> bool:
+        """A chair turns and a seat creeps, but only the wearer lifts or rolls the forearm briskly.
+
+        The menu is deliberate enough to take any neutral.
+        """
+        return self.uses_imu and any(self.forearm.deflections[1:]) and not self.lock.hands_free
 
     def _reverses(self, press: Press) -> bool:
         tapped = press.seconds >= GestureSequence.SHORTEST and press.span < self._settings.hold.mode
@@ -254,7 +261,8 @@ class Arbiter:
             return Intent(reason=reason if neutral else self._way_to_rest(), neutral=neutral)
         if self.locked:
             pattern = self.lock.pattern_words
-            reason = f"locked: to unlock, {pattern}" if pattern else "locked"
+            first = f"{LAY_DOWN} and " if self._is_busy_elsewhere() else ""
+            reason = f"locked: to unlock, {first}{pattern}" if pattern else "locked"
             return Intent(reason=reason, neutral=True)
         doubt = self.forearm.doubt if self.forearm.used else ""
         if doubt and not self._doubt:

@@ -179,7 +179,7 @@ class Fitting:
             raise UserError(f"the mapping {mapping.name} needs an IMU, and this sensor has none.")
 
     def _load_mapping(self, name: str, wearer: str, labels: Sequence[str]) -> Mapping:
-        if name != OWN:
+        if name.lower() != OWN:
             # A record may name a file that lies beside it.
             beside = self._folder.folder_of(wearer) / name if wearer and name else None
             name = str(beside) if beside and beside.is_file() else name

@@ -60,10 +60,10 @@ def load_record(path: Path) -> WearerRecord:
     """A wearer who has no file yet has an empty record."""
     if not path.exists():
         return WearerRecord()
-    content = load_yaml(path, text_keys=["mapping"])
-    if (version := content.pop("version", VERSION)) != VERSION:
+    content = load_yaml(path, text_keys=["version", "mapping"])
+    if (version := content.pop("version", None)) not in (None, str(VERSION)):
         raise UserError(
-            f"{path}: it has version {version!r}, and this program reads {VERSION}. "
+            f"{path}: it has version {version}, and this program reads {VERSION}. "
             "Update emg-teleop."
         )
     return WearerRecord().changed(content, str(path))
