@@ -49,7 +49,7 @@ class Finder:
             return "No effort showed. Once more, a little stronger."
         if self.is_finding(step) and (twin := self._twin(step, take)):
             return f"That was just like {spoken(twin)}. Once more."
-        return "That began late. Once more." if is_late else ""
+        return "That began late. Once more." if is_late and not self._protocol.limit else ""
 
     def objection(self, step: Step, take: Stretch, before: Stretch | None) -> str:
         """Why the take would spoil the profile, or nothing. A first one leaves its gesture out."""

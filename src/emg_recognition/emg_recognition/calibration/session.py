@@ -173,7 +173,7 @@ class Session:
         check_rate(signal.rate, "the sensor")
         check_channels(signal.channels, "the sensor")
         if plan.base and (problem := plan.base.mismatch(*signal)):
-            raise UserError(f"the sensor does not fit {plan.base_path}: {problem}")
+            raise UserError(f"the sensor does not fit {Path(plan.base_path).name}: {problem}")
         if earlier := plan.earlier:
             recorded = (earlier.rate, earlier.channels, earlier.unit)
             if problem := signal_mismatch(signal, recorded, "the recording"):
