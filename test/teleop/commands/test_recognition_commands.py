@@ -14,7 +14,7 @@ import pytest
 from emg_arbitration.mapping_file import load_mapping
 from emg_core.evaluation import evaluate
 from emg_core.profile import load_profile
-from emg_core.recording import Block, Segment
+from emg_core.recording import ArrayRecording, Block, Segment
 from emg_core.recordings.views import LazyRecording
 from emg_recognition.calibration.protocol import load_protocol
 from emg_teleop import cli
@@ -115,6 +115,57 @@ def test_evaluate_counts_an_untrained_gesture_apart(trained, command, tmp_path):
     assert "exists already" in command(
         "evaluate", "a.profile", "b.csv", "--report", "e.html", code=2
     )
+
+
+def test_evaluate_leads_with_strokes_and_warns_of_what_it_was_trained_on(trained, command):
+    text = command("evaluate", "a.profile", "b.csv")
+    assert text.startswith("6 of 6 strokes moved the arm as asked.\n")
+    assert "of 2 other movements moved the arm." in text
+    seen, unseen = (
+        json.loads(command("evaluate", "a.profile", name, "--json")) for name in ("a.csv", "b.csv")
+    )
+    assert seen["warnings"][0].startswith("the profile was trained on a.csv")
+    assert (unseen["trained_on"], unseen["strokes"]["works"]) == ([], 1)
+
+
+def test_train_names_a_gesture_that_was_not_made_and_adapt_refuses_pure_rest(
+    trained, command, tmp_path
+):
+    def relaxed_in(*labels):
+        source = recording(seed=4)
+        rest = perform(profile(), ("rest", source.length / 200))
+        for start, stop, label, *_ in source.segments:
+            if label in labels:
+                source.samples[start - 30 : stop + 30] = rest[start - 30 : stop + 30]
+        return write_table(tmp_path / "limp.csv", source)
+
+    result = json.loads(command("train", relaxed_in(FEW[1]), "--rate=200", "-o", "b", "--json"))
+    assert list(result["left_out"]) == [FEW[1]]
+    assert result["advice"][0].startswith(f"Left out: {FEW[1]}")
+    before = (tmp_path / "a.profile").read_bytes()
+    command("adapt", "a.profile", relaxed_in(*FEW), "-o", "a.profile", "--force", code=2)
+    assert (tmp_path / "a.profile").read_bytes() == before
+
+
+def test_predict_follows_a_turned_band_and_remembers_only_when_told(trained, command, tmp_path):
+    steps = [step for label in FEW * 4 for step in (("rest", 1), (label, 1.5))]
+    turned = np.roll(perform(profile(), *steps), 3, axis=1)
+    write_table(tmp_path / "day.csv", ArrayRecording(turned, 200.0), labels=False)
+    calibrated = (tmp_path / "a.profile").read_bytes()
+
+    def honoured(*options):
+        """Whether each stroke moves the arm as asked, near its end."""
+        decisions = json.loads(command("predict", "a.profile", "day.csv", "--json", *options))
+        at = {round(each["time"], 2): each["label"] for each in decisions}
+        return [at[round(2.5 * n + 2.26, 2)] == label for n, label in enumerate(FEW * 4)]
+
+    assert not any(honoured("--no-follow"))
+    first = honoured()
+    assert all(first[-3:])
+    assert not list(tmp_path.glob("*.sittings"))
+    assert honoured("--remember") == first
+    assert sum(honoured()) > sum(first)
+    assert (tmp_path / "a.profile").read_bytes() == calibrated
 
 
 def test_adapt_tells_the_rotation(trained, command, tmp_path):

@@ -99,7 +99,7 @@ def _on_failures(strokes: StrokeScores) -> Iterator[str]:
 def _on_movements(strokes: StrokeScores, not_ignored: Mapping[str, str]) -> Iterator[str]:
     if not_ignored:
         alike = "; ".join(f"{movement} is like {twin}" for movement, twin in not_ignored.items())
-        yield f"Some movements will move the arm: {alike}. Lock the arm before making them."
+        yield f"Some movements may move the arm: {alike}. Lock the arm before making them."
     elif moving := sorted({each.hold.label for each in strokes.others if each.went_astray}):
         yield (
             f"The arm moved during {listed(moving)}. Calibrate with the protocol thorough, "

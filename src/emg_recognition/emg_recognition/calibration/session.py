@@ -15,7 +15,7 @@ from emg_core.files.profile_folder import ProfileFolder, digest, save_report
 from emg_core.layout import parse_layout
 from emg_core.methods import find_method
 from emg_core.profile import save_profile, signal_mismatch
-from emg_core.recording import Samples
+from emg_core.recording import ENVELOPE, RAW, Samples
 from emg_core.recordings import open_recording
 from emg_core.recordings.limits import check_channels, check_rate
 from emg_core.recordings.views import view_of
@@ -180,6 +180,7 @@ class Session:
                 raise UserError(f"the sensor does not fit {earlier.name}: {problem}")
         if plan.base:
             layout = plan.base.layout
+            self._kind = ENVELOPE if plan.base.pipeline.envelope else RAW
         else:
             named = self._options.layout or (earlier.layout if earlier else "")
             layout = parse_layout(named, signal.channels)

@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_recordings(parser)
     shared.add_output_arguments(parser)
     shared.add_tolerance(parser.add_argument, None)
+    shared.add_no_align(parser.add_argument)
     add_recording_arguments(parser)
 
 
@@ -25,18 +26,24 @@ def run(args: argparse.Namespace) -> int:
     from emg_core.files.atomic_file import check_writable
     from emg_core.profile import load_profile, save_profile
     from emg_core.recordings import open_recordings
+    from emg_core.report.advice import advice_for
+    from emg_core.soundness import check_sound
 
     check_writable(args.output, args.force)
     old = load_profile(args.profile)
     recordings = open_recordings(args.recordings, read_options(args, old.rate))
     with ProgressLine() as progress:
-        new, rotation, missing = adapt_in_detail(old, recordings, progress.show)
+        new, rotation, missing = adapt_in_detail(old, recordings, progress.show, args.align)
         if args.tolerance:
             rules = replace(new.gate.rules, tolerance=args.tolerance)
             new = replace(new, gate=replace(new.gate, rules=rules))
-        before, after = (evaluate(each, recordings, progress.show) for each in (old, new))
+            check_sound(new, recordings)
+        before, after = (
+            evaluate(each, recordings, progress.show, follow=False) for each in (old, new)
+        )
     save_profile(new, args.output, overwrite=args.force)
-    warnings = [*after.scores.warnings(), *new.channel_warnings()]
+    not_made = {label: why for label, why in new.left_out.items() if label in missing}
+    advice = advice_for(new, after.strokes, not_made, scores=after.scores)
     degrees = round(360 * rotation.rows / new.layout.rows) if rotation else None
     if args.json:
         result = {
@@ -48,7 +55,9 @@ def run(args: argparse.Namespace) -> int:
             "missing": missing,
             "accuracy_before": before.scores.accuracy,
             "accuracy_after": after.scores.accuracy,
-            "warnings": warnings,
+            "not_made": not_made,
+            "advice": advice,
+            "warnings": [*after.scores.warnings(), *new.channel_warnings()],
         }
         print(json.dumps(result))
         return 0
@@ -60,10 +69,10 @@ def run(args: argparse.Namespace) -> int:
             f"({degrees:+d} degrees){flipped}."
         )
     if missing:
-        print(f"Only that was corrected. For a full refit, also record {', '.join(missing)}.")
+        print(f"For {', '.join(missing)}, only that was corrected. Record all for a full refit.")
     print(
         f"Accuracy on this recording: {before.scores.accuracy:.1%} before, "
         f"{after.scores.accuracy:.1%} after adapting to it, which flatters."
     )
-    warn(warnings)
+    warn(advice)
     return 0

@@ -46,6 +46,10 @@ def add_training_arguments(parser: argparse.ArgumentParser) -> None:
     add("--drop", type=channel_list, default=(), metavar="LIST", help="channels not to use: 2,8")
     add("--keep", type=count, metavar="N", help="use only the N most telling channels")
     add_tolerance(add, 1.0)
+    add_no_align(add)
+
+
+def add_no_align(add: Callable[..., object]) -> None:
     add(
         "--no-align",
         dest="align",
