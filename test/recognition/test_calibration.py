@@ -32,9 +32,8 @@ def test_it_advances_with_no_hands_and_scores_each_gesture(sit):
 
 
 def test_the_recording_has_each_release_also_after_resuming(sit):
-    first = sit().finish()
-    second = sit(resume=first.recording, redo=["hand_close"]).finish()
-    for bag in (first.recording, second.recording):
+    first = sit().record()
+    for bag in (first, sit(resume=first, redo=["hand_close"]).record()):
         recording = open_recording(bag)
         signal = np.full(recording.length + 200, np.nan)
         for start, samples in recording.blocks():
@@ -48,8 +47,8 @@ def test_the_recording_has_each_release_also_after_resuming(sit):
 @pytest.mark.parametrize("prepare", [0.3, 1.5])
 def test_a_take_starts_at_the_real_onset(sit, tmp_path, reaction_time, prepare):
     protocol = protocol_file(tmp_path, prepare=prepare, repetitions=1, moderate=2.5)
-    outcome = sit(reaction_time=reaction_time, protocol=protocol).finish()
-    for take in open_recording(outcome.recording).segments[1:]:
+    recording = sit(reaction_time=reaction_time, protocol=protocol).record()
+    for take in open_recording(recording).segments[1:]:
         assert 2.5 - (take.stop - take.start) / 200 == pytest.approx(reaction_time, abs=0.11)
 
 
@@ -65,8 +64,8 @@ def test_the_effort_bar_follows_the_contraction(sit, tmp_path):
 
 
 def test_nougarou_records_a_moderate_and_then_a_maximum_hold(sit):
-    outcome = sit(protocol="nougarou", gestures=["hand_close"]).finish()
-    parts = [s for s in open_recording(outcome.recording).segments if s.label == "hand_close"]
+    recording = sit(protocol="nougarou", gestures=["hand_close"]).record()
+    parts = [s for s in open_recording(recording).segments if s.label == "hand_close"]
     assert [part.level for part in parts] == ["moderate", "maximum"] * 3
     assert [round((part.stop - part.start) / 200) for part in parts] == [7, 3] * 3
 
@@ -105,7 +104,7 @@ def test_a_pause_stands_still_and_then_repeats_the_take(sit):
     sitting.run_for(20)
     assert (sitting.status.stage, sitting.session.cue.label) == ("paused", "")
     sitting.session.set_paused(False)
-    assert takes_in(sitting.finish().recording) == ALL_TAKES
+    assert takes_in(sitting.record()) == ALL_TAKES
     assert sitting.takes_cued.count(("hand_close", 0)) == 2
 
 
@@ -156,7 +155,7 @@ def test_a_break_in_the_signal_repeats_the_check_and_the_take(sit):
     sitting.session.tick(sitting.now)
     assert sitting.status.stage == "check"
     assert "No signal" in sitting.status.note
-    assert takes_in(sitting.finish().recording) == ALL_TAKES
+    assert takes_in(sitting.record()) == ALL_TAKES
 
 
 def test_an_interrupted_calibration_keeps_its_takes_and_goes_on_from_them(sit):
@@ -178,7 +177,7 @@ def test_one_that_ends_before_its_first_take_leaves_nothing(sit, tmp_path):
 
 
 def test_another_sensor_is_refused_before_the_wearer_has_worked(sit):
-    sit().finish()
+    sit(gestures=["hand_close"]).finish()
     sitting = sit(SyntheticMuscles("ring:6", 200.0), protocol="refit")
     with pytest.raises(UserError, match="it has 6 channels, the profile 8"):
         sitting.finish()

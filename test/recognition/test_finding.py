@@ -37,7 +37,7 @@ def test_of_two_gestures_that_are_alike_the_second_is_left_out_and_redo_brings_i
     assert sitting.session.live().left_out == {"hand_open": "could not be told from hand_close"}
     sitting.acts_out = lambda label: label
     assert sitting.session.redo()
-    assert "hand_open" in sitting.finish().gestures
+    assert takes_in(sitting.record()).count(("hand_open", 1)) == 1
 
 
 def test_with_no_gesture_at_all_it_ends_after_one_round_and_saves_no_profile(sit, tmp_path):
@@ -61,7 +61,9 @@ def test_movements_are_recorded_as_rest_unless_they_are_like_a_gesture(sit, tmp_
     strokes = evaluate(load_profile(outcome.profile), [recording]).strokes
     assert (strokes.works, len(strokes.others)) == (1, 2)
     assert "supination is like hand_open" in outcome.warnings[-1]
-    assert sit(protocol=sitting.session.request.protocol, resume=outcome.recording).finish().success
+    again = sit(protocol=sitting.session.request.protocol, resume=outcome.recording)
+    again.record()
+    assert {cue.level for cue in again.cues} == {"", "supination"}
 
 
 def test_every_cue_can_be_followed_by_ear(sit, tmp_path):
@@ -86,7 +88,7 @@ def test_every_cue_can_be_followed_by_ear(sit, tmp_path):
         *one_round,
         ("release", "Relax."),
     ]
-    assert sitting.finish().success
+    sitting.session.end("That is enough.")
 
 
 @pytest.mark.parametrize(("made", "matches"), [("hand_close", True), ("hand_open", False)])

@@ -12,6 +12,7 @@ from emg_recognition.calibration.plan import Request
 from emg_recognition.calibration.session import Session
 from emg_recognition.calibration.take_log import Signal
 from emg_ros.calibration import MOVEMENTS
+from support.waiting import wait_until
 
 GESTURES = ["rest", "hand_close", "hand_open"]
 
@@ -84,9 +85,15 @@ class Sitting:
         raise AssertionError(f"it ended first: {self.session.outcome}")
 
     def finish(self):
-        while not self.session.outcome:
+        while not self.session.outcome and self._stage != "training":
             self.step()
+        wait_until(lambda: self.session.tick(self.now) or self.session.outcome, "training", 120)
         return self.session.outcome
+
+    def record(self):
+        """The whole recording, without waiting for a profile from it."""
+        self.until("training")
+        return self.session.end("That is enough.").recording
 
     @property
     def takes_cued(self):

@@ -1,19 +1,21 @@
 """From a calibration's recording to a sound profile, scored on strokes that it did not learn."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from emg_core.adaptation import adapt
 from emg_core.errors import UserError
 from emg_core.evaluation import evaluate
 from emg_core.learning.takes import Progress, no_progress
 from emg_core.profile import Profile
-from emg_core.recording import REST, Recording, Segment
+from emg_core.recording import REST, Block, Recording, Segment
 from emg_core.recordings.views import view_of
 from emg_core.scores import Scores
 from emg_core.soundness import UnsoundError, check_sound, unsoundness
-from emg_core.stroke_scores import StrokeScores
+from emg_core.stroke_scores import AFTER, StrokeScores
 from emg_core.training import TrainOptions, train
 from emg_recognition.calibration.plan import Plan
 
@@ -88,12 +90,25 @@ def _across_rounds(
             partial = learn(_in_rounds(takes, set(rounds) - {number}))
         except UserError:  # the other rounds alone are too little
             continue
-        strokes += evaluate(partial, [_in_rounds(takes, {number})], follow=False).strokes
+        strokes += evaluate(partial, [_trimmed(_in_rounds(takes, {number}))], follow=False).strokes
     # A gesture that fewer rounds were not enough to learn counts as a stroke that failed.
     marked = (
         each._replace(is_trained=each.hold.label in profile.labels) for each in strokes.strokes
     )
     return replace(strokes, strokes=tuple(marked)) if strokes.strokes else None
+
+
+def _trimmed(recording: Recording) -> Recording:
+    """Without the samples that are far from any take, which there is no need to decode."""
+    margin = AFTER * recording.rate
+    starts, stops = np.array([each[:2] for each in recording.segments]).T
+
+    def near_blocks() -> Iterator[Block]:
+        for first, samples in recording.blocks():
+            if ((starts - margin < first + len(samples)) & (stops + margin > first)).any():
+                yield Block(first, samples)
+
+    return replace(view_of(recording), read_blocks=near_blocks)
 
 
 def _in_rounds(recording: Recording, rounds: Collection[int]) -> Recording:
