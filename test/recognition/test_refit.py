@@ -1,6 +1,8 @@
 """Refits in simulated time, and which of a wearer's profiles is the one to drive with."""
 
+import os
 import shutil
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,6 +39,7 @@ def turn(samples):
 
 def test_six_gestures_are_refitted_to_a_turned_band_in_twenty_seconds(sit, folder):
     base = stored(folder, train([recording(labels=USUAL_LABELS, repetitions=2)]))
+    os.utime(base, (time.time() + 3600,) * 2)  # the clock has been set back since
     refit = sit(protocol="refit")
     refit.spoil = turn
     outcome = refit.finish()

@@ -21,6 +21,8 @@ from emg_core.soundness import unsoundness
 REPORT_SUFFIX = ".report.json"
 LONGEST_NAME = 60
 LONGEST_FILE_NAME = 255
+COARSEST_FILE_TIME = 2_000_000_000
+"""Nanoseconds, on FAT."""
 
 # What a path, another system's disk or the escaping itself would give a meaning to.
 _SPECIAL = re.compile(r'[/\\%<>:"|?*]|^[.~]|\.$')
@@ -166,6 +168,12 @@ class ProfileFolder:
         names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
         pairs = ((folder / name, folder / f"{name}{SUFFIX}") for name in names)
         return next(pair for pair in pairs if not any(map(os.path.lexists, pair)))
+
+    def make_newest(self, wearer: str, path: Path) -> None:
+        """Just after saving it. A clock that was set back would hide it behind older ones."""
+        if (newest := self.profiles(wearer)[0]) != path:
+            later = newest.stat().st_mtime_ns + COARSEST_FILE_TIME
+            os.utime(path, ns=(later, later))
 
     def _has_profiles(self, name: str) -> bool:
         try:

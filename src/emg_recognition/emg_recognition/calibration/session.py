@@ -222,6 +222,7 @@ class Session:
             report = replace(report_on(fitted, plan.protocol, left_out, not_ignored), base=base)
             save_report(destination, asdict(report))
             save_profile(fitted.profile, destination)
+            self._folder.make_newest(plan.wearer, destination)
             self.report, self.outcome = report, success(fitted, report, destination, bag)
 
         self._begin(fit, save)
