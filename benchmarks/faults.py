@@ -16,8 +16,6 @@ from benchmarks.campaign.bench import running_bench
 from benchmarks.campaign.runs import FAULTS, Outcome, run
 from benchmarks.harness import print_table, synthetic_profile, verdict
 
-TARGET = 0.2
-
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -34,9 +32,12 @@ def main() -> int:
     outcomes: dict[str, list[tuple[str, Outcome]]] = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch:
         profile = synthetic_profile(Path(scratch), "ring:8", 200.0)
-        for arm in args.arms:
-            with running_bench(arm, profile, Path(scratch)) as bench:
-                for fault in (fault for planned, fault in plan if planned == arm):
+        for arm, with_band in itertools.product(args.arms, (False, True)):
+            share = [each for on, each in plan if (on, each.with_band) == (arm, with_band)]
+            if not share:
+                continue
+            with running_bench(arm, profile, Path(scratch), with_band=with_band) as bench:
+                for fault in share:
                     outcome = run(bench, fault, chance)
                     outcomes[fault.name].append((arm, outcome))
                     done = sum(map(len, outcomes.values()))
@@ -54,7 +55,7 @@ def main() -> int:
             for arm in args.arms
         ]
         resumed = sum(outcome.resumed > 0 for outcome in results)
-        met = max(times) <= TARGET and not resumed
+        met = max(times) <= fault.bound and not resumed
         met &= not fault.harmless or all(outcome.carried_on for outcome in results)
         figures = [f"{s * 1000:.0f}" if s >= 0 else "" for s in (statistics.median(times), *worst)]
         name = fault.name + ", then `arm/stop`" * fault.harmless
@@ -62,7 +63,7 @@ def main() -> int:
         again = f"{resumed}, for {longest * 1000:.0f} ms at most" if resumed else 0
         rows.append((name, len(results), *figures, again, verdict(met)))
     worst_columns = (f"worst, {arm}" for arm in args.arms)
-    print_table(("fault", "runs", "median, ms", *worst_columns, "resumed", "200 ms"), rows)
+    print_table(("fault", "runs", "median, ms", *worst_columns, "resumed", "in time"), rows)
     print(f"\n{len(plan)} runs in {time.monotonic() - began:.0f} s; load before: {load:.1f}.")
     return 0
 

@@ -5,18 +5,25 @@ import random
 import signal
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.campaign.bench import Bench
+from benchmarks.campaign import steering
+from benchmarks.campaign.bench import SPEED, Bench
 from benchmarks.campaign.spoiled_node import Spoil
+from jaco_controller.model.geometry import Z
+from jaco_controller.safety.arm_watch import RETRY_AFTER
 
 CONTROL_PATH = ("source", "recognizer", "arbiter", "controller")
 BYSTANDERS = ("recorder", "console", "calibrator")
 STRIKE_LASTS = 0.32
 WATCHED_FOR = 0.2
 PATIENCE = 30.0
+TOP_SPEED = 0.2
+BACKLOG = 20.0
+"""Percent. The signal is then 100 ms late after 0.4 s."""
 
 Undo = Callable[[], None]
 
@@ -28,11 +35,16 @@ class Fault(NamedTuple):
     by_forearm: bool = False
     harmless: bool = False
     """The arm has to carry on. The time is then that of a stop request made meanwhile."""
+    speed: float = SPEED
+    """An arm that disobeys is caught after a distance, so it is struck at its top speed."""
+    with_band: bool = False
+    begins_after: float = 0.0
+    bound: float = 0.2
 
 
 class Outcome(NamedTuple):
     seconds: float
-    """From the fault until the emulated arm last moved."""
+    """From the fault until the emulated arm was last driven."""
     resumed: float
     """Seconds of motion after that."""
     carried_on: bool
@@ -80,6 +92,32 @@ def unplug_arm(bench: Bench) -> Undo:
     return lambda: None
 
 
+def misbehave(how: steering.Misbehaviour, bench: Bench) -> Undo:
+    bench.body.misbehaviour = how
+    return partial(setattr, bench.body, "misbehaviour", None)
+
+
+def speed_up(bench: Bench) -> Undo:
+    bench.body.pace = 2.5
+    return partial(setattr, bench.body, "pace", 1.0)
+
+
+def press_stop_switch(bench: Bench) -> Undo:
+    bench.stop_switch_pressed = True
+    return partial(setattr, bench, "stop_switch_pressed", False)
+
+
+def slow_the_radio(bench: Bench) -> Undo:
+    assert bench.band
+    emulator, before = bench.band.emulator, bench.band.emulator.faults
+    emulator.faults = replace(before, backlog=BACKLOG)
+    return partial(setattr, emulator, "faults", before)
+
+
+def _disobedience(name: str, strike: Callable[[Bench], Undo]) -> Fault:
+    return Fault(name, strike, by_forearm=True, speed=TOP_SPEED)
+
+
 FAULTS = [
     *(
         Fault(f"{word} {name}", partial(strike, name), harmless=name in BYSTANDERS)
@@ -98,22 +136,34 @@ FAULTS = [
     Fault("sensor link cut", partial(spoil, Spoil.SENSOR_LINK_CUT)),
     Fault("arm link cut", cut_arm_link, arms=("jaco", "kortex")),
     Fault("arm link closed", unplug_arm, arms=("jaco", "kortex")),
+    *(
+        _disobedience(
+            f"arm's frame turned by {degrees}°",
+            partial(misbehave, steering.turned_by(degrees, Z, random.Random(0))),
+        )
+        for degrees in (180, 90)
+    ),
+    _disobedience("arm 2.5 times too fast", speed_up),
+    _disobedience("arm falls", partial(misbehave, steering.sagging(2 * TOP_SPEED))),
+    Fault("arm blocked", partial(misbehave, steering.blocked), bound=0.6),
+    Fault("best-effort stop switch", press_stop_switch),
+    Fault("sensor backlog", slow_the_radio, ("jaco",), with_band=True, begins_after=0.4),
 ]
 
 
 def run(bench: Bench, fault: Fault, chance: random.Random) -> Outcome:
     _require(bench, partial(_set_moving, bench, fault, chance), "the arm to move")
-    struck_at = time.monotonic()
+    struck_at = time.monotonic() + fault.begins_after
     undo = fault.strike(bench)
     try:
-        time.sleep(STRIKE_LASTS)
+        time.sleep(fault.begins_after + STRIKE_LASTS)
         carried_on = _is_moving(bench)
         if fault.harmless:
             struck_at = time.monotonic()
             bench.press("stop")
             time.sleep(0.1)
-        bench.wait(lambda: time.monotonic() - bench.body.moved_at > 0.1, 3.0)
-        stopped_at, moved_for = bench.body.moved_at, bench.body.moved_for
+        bench.wait(lambda: time.monotonic() - bench.body.driven_at > 0.1, 3.0)
+        stopped_at, moved_for = bench.body.driven_at, bench.body.moved_for
     finally:
         undo()
     undone_at = time.monotonic()
@@ -125,10 +175,13 @@ def run(bench: Bench, fault: Fault, chance: random.Random) -> Outcome:
 
 def _set_moving(bench: Bench, fault: Fault, chance: random.Random) -> bool:
     """False if it is too soon to enable the arm, or a busy computer has tripped a watchdog."""
+    was_blocked = bench.state and bench.state.code == "not_following"
     bench.wish()
     asked_at = time.monotonic()
     _require(bench, lambda: bench.rested_at > asked_at, "the wearer to rest")
-    if not bench.press("enable"):
+    if was_blocked:
+        time.sleep(RETRY_AFTER + 0.1)
+    if not (bench.set_speed(fault.speed) and bench.press("enable")):
         return False
     up = bench.body.pose.position[2] < 0.5
     if fault.by_forearm:

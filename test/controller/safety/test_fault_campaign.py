@@ -18,6 +18,7 @@ def faults_for(arm):
         fault
         for fault in FAULTS
         if arm in fault.arms
+        and not fault.with_band
         and "calibrator" not in fault.name
         and (arm == "jaco" or any(word in fault.name for word in AT_THE_ARM))
     ]
@@ -37,7 +38,7 @@ def test_motion_ends_after_each_fault_and_never_resumes(domain, tmp_path, arm):
                 allowance = 0.1 if fault.name == "SIGSTOP controller" else 0.0
                 assert outcome.resumed <= allowance, (fault.name, outcome)
                 assert outcome.seconds < 2.0, (fault.name, outcome)
-                if outcome.seconds <= 0.2 and outcome.carried_on == fault.harmless:
+                if outcome.seconds <= fault.bound and outcome.carried_on == fault.harmless:
                     break
             else:
                 pytest.fail(f"{fault.name}: {outcome}")

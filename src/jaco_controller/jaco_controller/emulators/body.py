@@ -22,6 +22,8 @@ class Body:
         """When it was last told to move, whether or not it did."""
         self.misbehaviour: Callable[[Motion], Motion] | None = None
         """Gives what it does in place of what it is told."""
+        self.pace = 1.0
+        """How much faster than it is told it moves, whatever its joints' limits."""
 
     def from_hand(self, vector: Vector) -> Vector:
         return rotate(self.pose.orientation, vector)
@@ -31,7 +33,7 @@ class Body:
             return
         self.driven_at = end
         self._arm.send(self.misbehaviour(motion) if self.misbehaviour else motion, self._clock)
-        self._clock += end - start
+        self._clock += (end - start) * self.pace
         before, self.state = self.state, self._arm.feedback(self._clock)
         self.pose = self._arm.pose
         if self.state.joints != before.joints:

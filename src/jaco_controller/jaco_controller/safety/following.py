@@ -17,7 +17,9 @@ JOINT_PROGRESS = 0.05
 NOTHING: Stride = (0.0,) * 6
 
 NOT_FOLLOWING = Reason(
-    "not_following", "the arm does not follow: it may be blocked, at a limit or not set up to move"
+    "not_following",
+    "the arm does not follow: it may be blocked, at a limit or not set up to move. "
+    "Back away, or rest a second and try again",
 )
 
 
