@@ -1,18 +1,19 @@
 """The controller as a process, commanded by a third party's node."""
 
+import json
 import math
 import signal
 import time
 from types import SimpleNamespace
 
 import pytest
-from emg_teleop_msgs.msg import GripperSpeed
+from emg_teleop_msgs.msg import GripperSpeed, HeldCommand, WearerInfo
 from geometry_msgs.msg import TwistStamped
 from mcap.reader import make_reader
 from sensor_msgs.msg import Joy
 from std_msgs.msg import Bool
 
-from emg_ros import topics
+from emg_ros import arm_topics, topics
 from emg_ros.convert import to_stamp
 from jaco_controller import topics as own_topics
 from jaco_controller.emulators import arm_emulator
@@ -72,6 +73,39 @@ def test_a_third_party_drives_the_simulator_and_a_carer_and_a_switch_outrank_it(
         repeat(probe, own_topics.STOP_SWITCH, switch)
         assert not states.wait_for(lambda state: state.code == "stop_switch").enabled
         assert "stop switch" in enable(probe).message
+
+
+def test_a_wearer_enables_and_goes_to_places_and_a_carers_button_undoes_a_helpers_stop(
+    probe, third_party, tmp_path
+):
+    states, guidance = third_party.states, probe.listen(arm_topics.ARM_STATE)
+    held, stick = HeldCommand(), Joy(buttons=[0] * 7)
+    repeat(probe, arm_topics.CMD_HELD, held)
+    repeat(probe, own_topics.CARER_JOY, stick)
+    wearer = WearerInfo(hands_free=True, places_file=str(tmp_path / "places.yaml"))
+    probe.publisher(arm_topics.ARM_WEARER).publish(wearer)
+    drawings = probe.listen(topics.ARM_WORKSPACE)
+
+    def act(word, name=""):
+        return probe.call(arm_topics.WEARER_ACT, "emg_teleop_msgs/srv/ArmAct", act=word, name=name)
+
+    with controller(auto_enable="never"):
+        guidance.wait_for(lambda state: state.hands_free)
+        wait_until(lambda: act("enable").success and any(state.enabled for state in states))
+        assert act("save", "desk").success
+        assert "desk" in (tmp_path / "places.yaml").read_text()
+        drawings.wait_for(lambda drawing: "desk" in json.loads(drawing.data)["places"])
+        held.place = "retracted"
+        guidance.wait_for(lambda state: state.going_to == "retracted" and not state.at_place)
+        held.place = ""
+        place = "emg_teleop_msgs/srv/PlaceName"
+        wait_until(lambda: probe.call("arm/go_to", place, name="desk").success)
+        wait_until(lambda: guidance[-1].at_place == "desk")
+        assert probe.call("arm/stop").success
+        assert "only a helper" in act("enable").message
+        wait_until(lambda: guidance[-1].needs_helper and not states[-1].enabled)
+        stick.buttons[6] = 1
+        wait_until(lambda: states[-1].enabled)
 
 
 def test_a_jaco_says_why_it_stands_still_until_it_is_cleared_homed_and_enabled(probe, third_party):

@@ -18,7 +18,7 @@ HOMING_SPEED = 0.15
 HOMING_JOINT_SHARE = 0.8
 DAMPING = 1e-9 * np.eye(6)
 LEAST_DEXTERITY = 0.002
-"""Determinant of the Jacobian, about a twentieth of its value at home."""
+"""Determinant of the Jacobian, about a fifth of its value at home."""
 NAMES = kinematics.JOINT_NAMES + kinematics.FINGER_NAMES
 PLACES = tuple(
     Place(name, kinematics.frames(JACO2, joints)[-1], joints)

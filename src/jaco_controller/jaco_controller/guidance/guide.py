@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from emg_core.errors import unknown_name
-from emg_ros.arm_topics import HOME, MOUTH, RETRACTED
+from emg_ros.arm_topics import MOUTH, RETRACTED
 from jaco_controller.arm import STILL, Feedback, Motion, Place, Reason
 from jaco_controller.guidance.cup import Cup
 from jaco_controller.guidance.journey import Journey
@@ -45,9 +45,9 @@ class Guide:
 
     @property
     def known(self) -> dict[str, Place]:
-        """A saved place takes the place of the arm's own."""
-        own = {name: self._own[name] for name in (HOME, RETRACTED) if name in self._own}
-        return self.places.saved | own | self.places.saved
+        """The saved places, then those of the arm that none of them replaces."""
+        saved = self.places.saved
+        return saved | {name: self._own[name] for name in sorted(self._own.keys() - saved.keys())}
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -88,6 +88,10 @@ class Guide:
             self._journey = Journey(name, self._goals(name), self._search, self._settings.workspace)
             self._planned_for = wanted
         return self._journey.steer(hand, now)
+
+    def wait(self) -> None:
+        if self._journey:
+            self._journey.wait()
 
     def forget_route(self) -> None:
         self._journey = None

@@ -130,7 +130,7 @@ class JointSearch:
                 leg, there = [], here + 1
             legs.append([*leg[:-1], path[there]])
             here = there
-        return legs
+        return legs or [path]
 
     def _upright(self, positions: NDArray[np.float64]) -> Stance:
         stance = Stance(self._start.chain, positions.tolist())

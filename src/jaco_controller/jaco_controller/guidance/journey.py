@@ -19,7 +19,8 @@ from jaco_controller.settings import WorkspaceSettings
 STEPS_AT_A_TIME = 16
 """Of the search. They take some 3 ms, in which no stop could be sent."""
 LOOK_AHEAD = 0.025
-ARRIVED, LEFT_AGAIN = 0.002, 0.006
+ARRIVED, NEAR_ENOUGH, SETTLED_AFTER = 0.002, 0.006, 0.5
+"""A real arm may not answer the smallest commands."""
 CORNER = 0.01
 OFF_ROUTE = 0.06
 STUCK_AFTER, PROGRESS = 1.0, 0.003
@@ -57,7 +58,8 @@ class Journey:
             self._progress = (hand, now)
         self._seen_at = now
         left = min(apart(hand, goal.pose) for goal in self._goals)
-        self.arrived = left < (LEFT_AGAIN if self.arrived else ARRIVED)
+        has_settled = self.arrived or now - self._progress[1] > SETTLED_AFTER
+        self.arrived = left < (NEAR_ENOUGH if has_settled else ARRIVED)
         if self.arrived:
             self._route, self._attempts = [], 0
             return STILL, Reason("arrived", f"the hand is at {self.name}")
@@ -69,6 +71,10 @@ class Journey:
         if self.failure:
             return STILL, Reason("no_route", f"cannot reach {self.name}: {self.failure}")
         return (self._follow(hand), None) if self._route else (STILL, PLANNING)
+
+    def wait(self) -> None:
+        """For an obstacle: it is not on the map, so a new route would only push on."""
+        self._progress = (self._progress[0], self._seen_at)
 
     def _plan(self) -> None:
         if self._planning is None:

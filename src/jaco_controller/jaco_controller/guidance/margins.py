@@ -57,7 +57,7 @@ class Judge:
     def is_possible(self, stance: Stance) -> bool:
         """With no room to spare."""
         has = self._margins(stance.pose, stance)
-        return min(has.wearer + PAST_THE_EDGE, has.dexterity, has.joints) > 0
+        return min(has.wearer + PAST_THE_EDGE, has.dexterity, has.joints) >= 0
 
     def _margins(self, pose: Pose, stance: Stance | None) -> Margins:
         spots = self._clearance.spots(pose.position, stance)

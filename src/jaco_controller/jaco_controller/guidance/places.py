@@ -70,7 +70,7 @@ def plain_name(name: str) -> str:
 
 def read_places(path: Path) -> dict[str, Place]:
     content = check_keys(load_yaml(path), ("format", "places"), str(path))
-    if content.get("format", FORMAT) != FORMAT:
+    if content.get("format") not in (None, FORMAT, str(FORMAT)):
         where = place_of(content, "format", str(path))
         raise UserError(f"{where}: this version reads format {FORMAT}. Upgrade emg-teleop.")
     section, places = content.get("places") or {}, {}

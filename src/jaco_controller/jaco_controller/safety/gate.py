@@ -1,6 +1,8 @@
 """The safety gate: decides whether the arm may move, for whom, and how fast. No ROS."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 from emg_core.errors import UserError, unknown_name
 from emg_core.moved import names_that_left
@@ -24,7 +26,8 @@ NOTICE_LASTS = 5.0
 NO_POSE = Reason("no_pose", "a command in the tool frame needs the robot's pose, which is unknown")
 KEPT_LEVEL = Reason("level", "the hand is kept level, so it turns about the vertical only")
 NO_FAULT = ("disabled", "stopped", "wearer_stop", "inhibited", "connecting")
-ENDS_AN_ERRAND = ("no_route", "no_place", "no_pose", "not_following", "resistance")
+OBSTACLES = ("not_following", "resistance")
+ENDS_AN_ERRAND = ("no_route", "no_place", "no_pose", *OBSTACLES)
 
 __getattr__ = names_that_left(__name__)
 
@@ -149,25 +152,13 @@ class Gate(Admission):
         return ""
 
     def save_place(self, name: str) -> str:
-        self._look()
         if self.feedback.fault or self.feedback.pose is None:
             return (self.feedback.fault or guide.NO_POSE).text
-        if self._shaper.sent != STILL:  # writing a file may take longer than a stop can wait
-            return "the arm is moving: let it stand still first"
-        try:
-            self.places.save(Place(name, self.feedback.pose, self.feedback.chain_positions))
-        except UserError as error:
-            return str(error)
-        return ""
+        place = Place(name, self.feedback.pose, self.feedback.chain_positions)
+        return self._change_places(partial(self.places.save, place))
 
     def forget_place(self, name: str) -> str:
-        if self._shaper.sent != STILL:
-            return "the arm is moving: let it stand still first"
-        try:
-            self.places.forget(name)
-        except UserError as error:
-            return str(error)
-        return ""
+        return self._change_places(partial(self.places.forget, name))
 
     def set_level(self, level: bool) -> str:
         if not level:
@@ -193,6 +184,15 @@ class Gate(Admission):
         self._shaper.on_sent(motion, now)
         self.status = self._status(motion, reason, now)
         return motion
+
+    def _change_places(self, change: Callable[[], None]) -> str:
+        if self._shaper.sent != STILL:  # writing a file may take longer than a stop can wait
+            return "the arm is moving: let it stand still first"
+        try:
+            change()
+        except UserError as error:
+            return str(error)
+        return ""
 
     def _disable(self, reason: Reason) -> None:
         super()._disable(reason)
@@ -295,6 +295,8 @@ class Gate(Admission):
         rim = cup.rim(hand) if hand and cup.level else None
         motion, boundary = self._shaper.shaped(wanted, rim, now)
         self._limiting = boundary.code if boundary else ""
+        if self._limiting in OBSTACLES:
+            self._guide.wait()
         return motion, boundary
 
     def _status(self, motion: Motion, reason: Reason | None, now: float) -> Status:
