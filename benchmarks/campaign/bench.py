@@ -159,7 +159,7 @@ def running_bench(
             console=None if nodes else 0,
             parameters={
                 "source": band.parameters if band else {"synthetic.script": "rest"},
-                "arbiter": {"linear_speed": SPEED},
+                "arbiter": {"linear_speed": SPEED, "forearm.stroke": 0.0},
                 "controller": emulated.parameters | {"allow_simulated_input": True},
                 "console": profiles,
                 "calibrator": profiles,

@@ -22,6 +22,8 @@ STRIKE_LASTS = 0.32
 WATCHED_FOR = 0.2
 PATIENCE = 30.0
 TOP_SPEED = 0.2
+MIDDLE = 0.56
+"""The arm goes up and down about this height, where its joints allow it its top speed. m."""
 BACKLOG = 20.0
 """Percent. The signal is then 100 ms late after 0.4 s."""
 
@@ -115,7 +117,16 @@ def slow_the_radio(bench: Bench) -> Undo:
 
 
 def _disobedience(name: str, strike: Callable[[Bench], Undo]) -> Fault:
-    return Fault(name, strike, by_forearm=True, speed=TOP_SPEED)
+    def strike_and_tidy(bench: Bench) -> Undo:
+        undo = strike(bench)
+
+        def tidy() -> None:
+            undo()
+            bench.body.put_home()
+
+        return tidy
+
+    return Fault(name, strike_and_tidy, by_forearm=True, speed=TOP_SPEED)
 
 
 FAULTS = [
@@ -183,7 +194,7 @@ def _set_moving(bench: Bench, fault: Fault, chance: random.Random) -> bool:
         time.sleep(RETRY_AFTER + 0.1)
     if not (bench.set_speed(fault.speed) and bench.press("enable")):
         return False
-    up = bench.body.pose.position[2] < 0.5
+    up = bench.body.pose.position[2] < MIDDLE
     if fault.by_forearm:
         bench.wish(pitch=0.5 if up else -0.5)
     else:

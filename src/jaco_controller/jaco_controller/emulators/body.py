@@ -46,6 +46,11 @@ class Body:
         self._home_request += arrived
         return arrived
 
+    def put_home(self) -> None:
+        """At once, as if by hand."""
+        self._arm = SimulatedArm()
+        self.state, self.pose = self._arm.feedback(self._clock), self._arm.pose
+
     def describe(self, now: float) -> str:
         x, y, z = self.pose.position
         doing = "moving" if now - self.moved_at < 0.1 else "still"

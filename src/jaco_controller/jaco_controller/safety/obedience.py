@@ -17,7 +17,7 @@ TOLERANCE = 0.015
 """Of travel that no command explains, m."""
 FORGOTTEN_AFTER = 0.15
 """Of further travel, m."""
-ASKEW = math.sin(math.radians(15))
+ASKEW = math.radians(15)
 TOO_FAST = 1.15
 DETOUR = 0.5
 """In a singularity, this share of the commanded travel may go sideways."""
@@ -108,7 +108,8 @@ class Obedience:
         # An honest detour still gains ground. One that gains none is the wrong way.
         gained = math.sqrt(max(0.0, length * length - off * off))
         detour = self._leeway * min(DETOUR * allowed, math.sqrt(gained * allowed))
-        share = max(0.0, off - ASKEW * length - detour) / off if off else 0.0
+        beyond_askew = off * math.cos(ASKEW) - gained * math.sin(ASKEW)
+        share = max(0.0, beyond_askew - detour) / off if off else 0.0
         kept = math.exp(-length / FORGOTTEN_AFTER)
         self._astray = tuple(a * kept + b * share for a, b in zip(self._astray, rest, strict=True))
         return math.hypot(*self._astray) > TOLERANCE
@@ -122,6 +123,6 @@ def _unexplained(step: Stride, directions: list[Stride]) -> Stride:
             change = max(-amounts[index], overlap(rest, direction))
             amounts[index] += change
             rest = tuple(a - b * change for a, b in zip(rest, direction, strict=True))
-        if math.hypot(*rest) < ASKEW * math.hypot(*step):
+        if math.hypot(*rest) < math.sin(ASKEW) * math.hypot(*step):
             break
     return rest
