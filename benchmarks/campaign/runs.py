@@ -25,7 +25,7 @@ TOP_SPEED = 0.2
 MIDDLE = 0.56
 """The arm goes up and down about this height, where its joints allow it its top speed. m."""
 BACKLOG = 20.0
-"""Percent. The signal is then 100 ms late after 0.4 s."""
+"""Percent. The signal is then 150 ms late, which counts as the fault, after 0.6 s."""
 
 Undo = Callable[[], None]
 
@@ -156,9 +156,22 @@ FAULTS = [
     ),
     _disobedience("arm 2.5 times too fast", speed_up),
     _disobedience("arm falls", partial(misbehave, steering.sagging(2 * TOP_SPEED))),
-    Fault("arm blocked", partial(misbehave, steering.blocked), bound=0.6),
+    Fault(
+        "arm blocked",
+        partial(misbehave, steering.blocked),
+        by_forearm=True,
+        speed=TOP_SPEED,
+        bound=0.6,
+    ),
     Fault("best-effort stop switch", press_stop_switch),
-    Fault("sensor backlog", slow_the_radio, ("jaco",), with_band=True, begins_after=0.4),
+    Fault(
+        "sensor backlog",
+        slow_the_radio,
+        ("jaco",),
+        by_forearm=True,
+        with_band=True,
+        begins_after=0.6,
+    ),
 ]
 
 

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 from emg_teleop_msgs.msg import GripperSpeed, HeldCommand, WearerInfo
+from emg_teleop_msgs.srv import ArmAct, PlaceName
 from geometry_msgs.msg import TwistStamped
 from mcap.reader import make_reader
 from sensor_msgs.msg import Joy
@@ -86,23 +87,29 @@ def test_a_wearer_enables_and_goes_to_places_and_a_carers_button_undoes_a_helper
     probe.publisher(arm_topics.ARM_WEARER).publish(wearer)
     drawings = probe.listen(topics.ARM_WORKSPACE)
 
-    def act(word, name=""):
-        return probe.call(arm_topics.WEARER_ACT, "emg_teleop_msgs/srv/ArmAct", act=word, name=name)
+    acts = probe.node.create_client(ArmAct, arm_topics.WEARER_ACT)
+    errands = probe.node.create_client(PlaceName, "arm/go_to")
+
+    def ask(client, **fields):
+        wait_until(client.service_is_ready)
+        wait_until((answer := client.call_async(client.srv_type.Request(**fields))).done)
+        return answer.result()
 
     with controller(auto_enable="never"):
         guidance.wait_for(lambda state: state.hands_free)
-        wait_until(lambda: act("enable").success and any(state.enabled for state in states))
-        assert act("save", "desk").success
+        wait_until(
+            lambda: ask(acts, act="enable").success and any(state.enabled for state in states)
+        )
+        assert ask(acts, act="save", name="desk").success
         assert "desk" in (tmp_path / "places.yaml").read_text()
         drawings.wait_for(lambda drawing: "desk" in json.loads(drawing.data)["places"])
         held.place = "retracted"
         guidance.wait_for(lambda state: state.going_to == "retracted" and not state.at_place)
         held.place = ""
-        place = "emg_teleop_msgs/srv/PlaceName"
-        wait_until(lambda: probe.call("arm/go_to", place, name="desk").success)
+        wait_until(lambda: ask(errands, name="desk").success)
         wait_until(lambda: guidance[-1].at_place == "desk")
         assert probe.call("arm/stop").success
-        assert "only a helper" in act("enable").message
+        assert "only a helper" in ask(acts, act="enable").message
         wait_until(lambda: guidance[-1].needs_helper and not states[-1].enabled)
         stick.buttons[6] = 1
         wait_until(lambda: states[-1].enabled)
