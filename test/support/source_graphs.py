@@ -20,6 +20,8 @@ from support.graph import running_graph
 from support.runs import started
 from support.waiting import wait_until
 
+PATIENT = {"timing.max_delay": 2.0}
+"""For tests of anything but lateness, which a busy computer would cause."""
 UP_AND_DOWN = "gestures: {wrist_flexion: +z, wrist_extension: -z}"
 FLEX_AND_EXTEND = [
     step
@@ -32,7 +34,7 @@ FLEX_AND_EXTEND = [
 def source_node(probe, parameters):
     """Yields what is heard on emg/raw, from the first sample on."""
     blocks, ready = probe.listen(topics.EMG), probe.publisher(topics.READY)
-    parameters = {"source": parameters | {"wait_for": ["probe"]}}
+    parameters = {"source": parameters | PATIENT | {"wait_for": ["probe"]}}
     with running_graph(source=parameters["source"]["source"], parameters=parameters) as graph:
         wait_until(blocks.subscription.get_publisher_count, "the source node")
         ready.publish(String(data="probe"))

@@ -56,7 +56,7 @@ def test_real_gestures_and_the_forearm_drive_the_arm_with_myo_imu(probe, data, t
             emulator.come_back()
             arm.travels(+1, "x")
             gripper.wait_for_new(lambda message: message.speed > 0)
-            arm.stops_after(emulator.unplug, "silent")
+            arm.stops_after(emulator.unplug, "the MindRove sends no data")
             emulator.come_back()
             arm.travels(+1, "x")
 

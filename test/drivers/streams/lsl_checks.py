@@ -13,6 +13,7 @@ from support.bags import samples_of
 from support.namespaces import assert_isolated
 from support.sensors import emulated, reading, source_for
 from support.source_graphs import (
+    PATIENT,
     DrivenArm,
     acted,
     driving,
@@ -86,7 +87,10 @@ def test_a_real_recording_drives_the_arm_which_stops_while_the_stream_is_away(
 def test_the_stream_gives_rate_unit_columns_and_clock_and_markers_become_cues():
     signal = outlet("arm", types=["EMG", "ACC", "emg", ""], units=["microvolts", "g", "µV", "V"])
     markers, _other = outlet("stimuli", "Markers", 1, 0, "string"), outlet("head", "EEG")
-    with pushing(signal, lambda due: due - 0.03) as began, reading({"source": "lsl"}) as received:
+    with (
+        pushing(signal, lambda due: due - 0.03) as began,
+        reading({"source": "lsl"} | PATIENT) as received,
+    ):
         received.wait_for_samples(130)
         wait_until(markers.have_consumers)
         markers.push_sample(["fist"], began[0] - 0.03 + 123 / 500)

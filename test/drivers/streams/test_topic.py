@@ -120,7 +120,7 @@ def test_the_manuals_driver_drives_the_arm_which_stops_when_the_driver_does(prob
             with driving(options, training, tmp_path):
                 arm.travels(+1)
                 arm.travels(-1)
-                arm.stops_after(process.kill, "silent")
+                arm.stops_after(process.kill, "/my_emg")
         finally:
             process.kill()
 
