@@ -80,18 +80,18 @@ def test_a_real_grid_recording_arrives_sample_for_sample(probe, device, grid_rec
 
 
 @pytest.mark.parametrize(
-    ("device", "unit", "scale", "step"),
-    [("trigno", "V", 1e-6, 11e-3 / 65536), ("serial", "", 1, 1)],
+    ("device", "unit", "step"),
+    [("trigno", "uV", 11e3 / 65536), ("serial", "", 1)],
 )
 def test_a_real_recording_arrives_sample_for_sample_from_a_plain_stream(
-    probe, device, unit, scale, step, grid_recording
+    probe, device, unit, step, grid_recording
 ):
     with (
         emulated(device, grid_recording) as emulator,
         source_node(probe, emulator.parameters) as blocks,
     ):
         samples = samples_until(blocks, 60)
-    assert_stretch_of(scale * samples_of(grid_recording)[:, :8], samples, step)
+    assert_stretch_of(samples_of(grid_recording)[:, :8], samples, step)
     assert {(b.unit, b.simulated, b.header.frame_id) for b in blocks} == {(unit, True, device)}
 
 

@@ -5,7 +5,7 @@ from emg_core.errors import UserError
 from emg_drivers.streams.trigno import Commands, ask_set_up
 from support.sensors import emulated, noise, reading, source_for
 
-VOLTS = 11e-3 / 65536
+MICROVOLTS = 11e3 / 65536
 SIGNAL = noise(8)
 
 
@@ -56,9 +56,9 @@ def test_the_named_sensors_are_published_in_their_order_and_the_server_is_left_s
             received.wait_for_samples(100)
         assert not emulator.streaming
     assert np.array_equal(
-        np.rint(received.samples / VOLTS), SIGNAL.samples[: received.count, [5, 6, 0]]
+        np.rint(received.samples / MICROVOLTS), SIGNAL.samples[: received.count, [5, 6, 0]]
     )
-    assert (round(received.blocks[0].rate), received.blocks[0].unit) == (1259, "V")
+    assert (round(received.blocks[0].rate), received.blocks[0].unit) == (1259, "uV")
 
 
 def test_a_sensor_that_goes_off_is_waited_for_and_shifts_no_channel():

@@ -10,6 +10,7 @@ import pytest
 
 from emg_core.errors import UserError
 from emg_drivers.emulators.faults import OF_MYO, Faults, parse_faults
+from emg_ros import topics
 from emg_teleop.cli import main
 from support.runs import children_of, is_running, started
 from support.sensors import counts_of, reading
@@ -49,6 +50,20 @@ def test_it_plays_a_table_and_unplugs_itself_on_schedule(tmp_path):
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 0
     assert np.array_equal(counts_of("quattrocento", received.samples[:40], "uV"), counts[:40])
+
+
+def test_the_wearer_can_rest_until_a_calibration_cues_a_gesture(probe):
+    def level():
+        return received.samples[-40:].std()
+
+    with started("emulate", "serial", "--follow-cues", "--json") as process:
+        source = json.loads(process.stdout.readline())["options"][1]
+        with reading({"source": source, "rate": 200}) as received:
+            cues = probe.publisher(topics.CUE, subscribers=1)
+            received.wait_for_samples(40)
+            at_rest = level()
+            cue = topics.CUE.message_type(label="hand_close", level="maximum")
+            wait_until(lambda: cues.publish(cue) or level() > 4 * at_rest, "the contraction")
 
 
 @pytest.mark.skipif(not shutil.which("dbus-daemon"), reason="needs dbus-daemon")

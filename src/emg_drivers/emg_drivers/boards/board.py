@@ -88,9 +88,10 @@ class BoardSource(RowSource):
             self.poll(lambda: self._read(board, sink), self.silence(), STARTING_TIME)
         except self._library.error as error:
             self.release()
-            why = str(error).partition(":")[0].removesuffix("_ERROR").replace("_", " ").lower()
             if self._board == PLAYBACK:
                 self._end_playback()
+                return
+            why = str(error).partition(":")[0].removesuffix("_ERROR").replace("_", " ").lower()
             if why in ("invalid arguments", "unsupported board"):
                 raise UserError(f"{self.device} cannot be used: {why}. Check --address.") from error
             raise LinkError(f"{self.device} cannot be reached: {why}") from error

@@ -34,13 +34,19 @@ def recorded_signal(recording: Recording) -> Signal:
     )
 
 
-def synthetic_signal(script: Sequence[Step] = ()) -> Signal:
-    """A wearer with the layout ring:8, grid:8x8, or as many columns of that grid as fit."""
+def synthetic_signal(
+    script: Sequence[Step] = (), on_wearer: Callable[[SyntheticWearer], None] = lambda _: None
+) -> Signal:
+    """A wearer with the layout ring:8, grid:8x8, or as many columns of that grid as fit.
+
+    Each start of the device makes a new one, which `on_wearer` is given.
+    """
     steps = script or load_script("demo")
 
     def chunks(rate: float, channels: int) -> Chunks:
         layout = "ring:8" if channels < 16 else f"grid:8x{min(8, channels // 8)}"
-        return SyntheticWearer(SyntheticMuscles(layout, rate), steps).chunks(_chunk_size(rate))
+        on_wearer(wearer := SyntheticWearer(SyntheticMuscles(layout, rate), steps))
+        return wearer.chunks(_chunk_size(rate))
 
     return Signal(chunks)
 

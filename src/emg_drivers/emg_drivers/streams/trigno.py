@@ -99,7 +99,7 @@ class Trigno(RowSource):
     def __init__(self, settings: SourceSettings) -> None:
         if not settings.host:
             raise UserError(f"trigno needs --host, the address of the computer that runs {DEVICE}.")
-        super().__init__(settings, SourceInfo(settings.rate or None, None, "V", settings.layout))
+        super().__init__(settings, SourceInfo(settings.rate or None, None, "uV", settings.layout))
         self._port = settings.port or PORT
         self._sensors = tuple(dict.fromkeys(settings.trigno.sensors))
         """Once known they stay, so that a sensor that goes off shifts no channel."""
@@ -161,7 +161,8 @@ class Trigno(RowSource):
             if whole:
                 frames = np.frombuffer(pending[:whole], dtype).reshape(-1, SLOTS)
                 del pending[:whole]
-                self.deliver(sink, self.emg_of(frames, DEVICE, positions), now, "V")
+                volts = self.emg_of(frames, DEVICE, positions)
+                self.deliver(sink, volts * np.float32(1e6), now, "uV")
             return bool(whole)
 
         self.poll(read, f"{DEVICE} sends no data. Check its base and the link", STARTING_TIME)

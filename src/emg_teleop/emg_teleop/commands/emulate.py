@@ -1,12 +1,14 @@
 """`emulate`: a device in software, for the real driver to talk to."""
 
 import argparse
+import contextlib
 import json
 import math
 import shlex
 import signal
 import time
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +22,7 @@ from jaco_controller.emulators import ARM_EMULATORS, arm_emulator
 
 if TYPE_CHECKING:
     from emg_drivers.emulators.emulator import Emulator
+    from emg_drivers.synthetic import SyntheticWearer
 
 DEVICES = [*EMULATORS, *ARM_EMULATORS]
 AMPLIFIERS = [*ON_TCP_PORTS]
@@ -33,6 +36,7 @@ TAKEN_BY = {
     "stream_channels": ["otbiolab-light", *TAKE_ANY_CHANNELS],
     "recording": [*EMULATORS],
     "script": [*EMULATORS],
+    "follow_cues": [*EMULATORS],
 }
 REPORT_PERIOD = 0.5
 
@@ -52,6 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     played = parser.add_mutually_exclusive_group().add_argument
     played("--recording", type=Path, help="play this, over and over (default: a synthetic wearer)")
     played("--script", help="name or YAML file of what the synthetic wearer does")
+    following = "the synthetic wearer rests, and does what a calibration asks"
+    played("--follow-cues", action="store_true", default=None, help=following)
+    add("--namespace", default="", help="ROS namespace of that calibration")
     faults = "; ".join(f"{entry.name}: {entry.description}" for entry in parameters_of(Faults))
     faults += "".join(f". For {arm}: {', '.join(names)}" for arm, names in ARM_EMULATORS.items())
     add("--fault", action="append", default=[], metavar="NAME[=VALUE]", help=faults)
@@ -75,13 +82,40 @@ def run(args: argparse.Namespace) -> int:
             _announce(args, "demo", options, arm.environment)
             _watch(args, lambda: bool(ended or arm.error), arm.describe)
     else:
-        with _sensor(args) as sensor:
+        wearers: deque[SyntheticWearer] = deque(maxlen=1)
+        with _sensor(args, wearers.append) as sensor, _cues(args) as new_cues:
+
+            def is_over() -> bool:
+                for cue in new_cues():
+                    if wearers:
+                        wearers[0].cue(cue.label, cue.level)
+                return bool(ended or sensor.error)
+
             _announce(args, "doctor", _source_options(sensor.parameters), sensor.environment)
-            _watch(args, lambda: bool(ended or sensor.error), sensor.describe)
+            _watch(args, is_over, sensor.describe)
     return 0
 
 
-def _sensor(args: argparse.Namespace) -> "Emulator":
+@contextlib.contextmanager
+def _cues(args: argparse.Namespace) -> Iterator[Callable[[], list[Any]]]:
+    """Yields a function that takes the new cues. Only `--follow-cues` needs ROS."""
+    if not args.follow_cues:
+        yield list
+        return
+    from emg_ros.intake import arrivals
+    from emg_ros.qos import PROFILES
+    from emg_ros.topics import CUE
+    from emg_teleop.bringup.graph import checked_namespace
+    from emg_teleop.terminal.visitor import visiting_node
+
+    with visiting_node(checked_namespace(args.namespace)) as node:
+        unspun = node.create_subscription(
+            CUE.message_type, CUE.name, lambda _: None, PROFILES[CUE.qos]
+        )
+        yield lambda: [cue for cue, _ in arrivals(unspun)]
+
+
+def _sensor(args: argparse.Namespace, on_wearer: Callable[["SyntheticWearer"], None]) -> "Emulator":
     from emg_core.recordings import open_recording
     from emg_drivers.emulators import emulator_type
     from emg_drivers.emulators.signal import recorded_signal, synthetic_signal
@@ -100,7 +134,8 @@ def _sensor(args: argparse.Namespace) -> "Emulator":
         if args.device in TAKE_ANY_CHANNELS:
             options["channels"] = args.stream_channels or recording.channels
     else:
-        played = synthetic_signal(load_script(args.script) if args.script else ())
+        script = "rest" if args.follow_cues else args.script
+        played = synthetic_signal(load_script(script) if script else (), on_wearer)
     if rate and args.device in TAKE_ANY_RATE:
         options["rate"] = rate
     return kind(played, faults, **{key: each for key, each in options.items() if each is not None})
