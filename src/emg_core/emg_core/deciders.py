@@ -19,6 +19,9 @@ from emg_core.following.holds import HoldFinder
 from emg_core.following.sittings import Sittings
 from emg_core.profile import Profile
 
+PROMPT_WINDOWS = 2
+"""A hold was answered promptly if it has moved the arm for this many window lengths."""
+
 
 class Answer(NamedTuple):
     verdict: Verdict
@@ -91,8 +94,8 @@ class StrokeDecider:
     def decide(self, window: Floats) -> Answer:
         # What a gesture means never changes while it moves the arm.
         if self._is_outdated and self._follower and not self._judge.acted_for:
-            self._order, offsets, gains = self._follower.correction()
-            self._judge.follow(offsets, gains)
+            self._order, means, gains, widening = self._follower.correction()
+            self._judge.follow(means, gains, widening)
             self._is_outdated = False
         features = self._pipeline.extract(window[None])[0]
         effort, latest_effort = self._pipeline.efforts(window)
@@ -108,7 +111,9 @@ class StrokeDecider:
     def _observe(self, features: Floats, effort: float, verdict: Verdict) -> None:
         if not (hold := self._holds.add(features, effort)):
             return
-        if verdict.rejection != IGNORED:
-            self._watch.note(hold, answered=not self._judge.is_idle)
-        if self._follower and self._follower.learn(hold):
+        if verdict.rejection == IGNORED:
+            return
+        self._watch.note(hold, answered=not self._judge.is_idle)
+        prompt = self._judge.acted_for >= PROMPT_WINDOWS * self._windows_apart
+        if self._follower and self._follower.learn(hold, prompt):
             self._is_outdated = True

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emg_core.arrays import TINY, Floats
+from emg_core.arrays import TINY, Floats, Integers
 from emg_core.deciding.rejection import ADAPTED_MARGIN, Gate, release_levels
 from emg_core.deciding.speed import usual_efforts
 from emg_core.deciding.stroke_model import StrokeModel
@@ -21,6 +21,7 @@ from emg_core.profile import Profile
 from emg_core.scores import Scores
 from emg_core.soundness import check_distinct, check_still
 
+REFITTED_MARGIN = 1.1
 SHARED_CHANGE = 0.5
 """Share of the gestures' mean change that is given to what was not recorded again."""
 
@@ -32,8 +33,10 @@ def refitted(profile: Profile, takes: Sorted, found: Sequence[str], progress: Pr
     examples = make_examples(windows, progress)
     progress("fitting", 0.0)
     check_distinct(_own_scores(windows, examples))
+    # These holds are short, so the burst at their start would count for too much.
+    marks, late = windows.marks, _later_halves(windows.marks.takes)
     efforts = usual_efforts(
-        windows.measure(pipeline.effort), examples.classes, windows.marks.levels
+        windows.measure(pipeline.effort)[late], marks.classes[late], marks.levels[late]
     )
     # One repetition's effort is partly chance, so each gesture shares its gain with the others.
     own = (efforts + TINY) / (profile.efforts[rows] + TINY)
@@ -41,6 +44,8 @@ def refitted(profile: Profile, takes: Sorted, found: Sequence[str], progress: Pr
     gains = _with_rows(np.full(len(profile.labels), shared), rows, np.sqrt(own * shared))
     latest_efforts = windows.measure(pipeline.latest_effort)
     levels = release_levels(latest_efforts, examples.classes)
+    if profile.follows:  # nor do they show how far a long one sags
+        levels = np.minimum(levels, (profile.gate.release * gains)[rows])
     gate = replace(profile.gate, release=_with_rows(profile.gate.release * gains, rows, levels))
     if gate.strokes:
         strokes = _refitted_strokes(gate.strokes, rows, takes, windows, examples)
@@ -84,19 +89,23 @@ def _refitted_strokes(
         _with_rows(old.slips.swapaxes(0, 1), rows, part.slips.swapaxes(0, 1)).swapaxes(0, 1),
     )
     before = model.shapes
-    new = fit_shapes(windows, examples, part, takes.onsets, takes.movements)
+    new = fit_shapes(windows, examples, part, takes.passages, takes.movements)
     onsets = _mean_of_known(before.onsets[rows], new.onsets)
+    returns = _mean_of_known(before.returns[rows], new.returns)
     # The calibration's movements to ignore come first, so they outlast any number of refits.
     ignored = np.vstack([before.ignored[:IGNORED_SHAPES] + change, new.ignored])
     is_whole = len(rows) == len(old.means)
     shapes = replace(
         before,
         onsets=_with_rows(before.onsets, rows, onsets),
+        returns=_with_rows(before.returns, rows, returns),
         ignored=ignored,
         centre=new.centre if is_whole else before.centre + change,
         spread=(before.spread + new.spread) / 2 if is_whole else before.spread,
     )
-    return replace(model, holds=holds, shapes=shapes)
+    # One repetition does not show how much the next will differ.
+    limits = np.full(len(old.means), REFITTED_MARGIN * examples.leeway.start)
+    return replace(model, holds=holds, shapes=shapes, limits=limits)
 
 
 def _with_rows(array: Floats, rows: Sequence[int], values: Floats) -> Floats:
@@ -109,3 +118,8 @@ def _mean_of_known(old: Floats, new: Floats) -> Floats:
     """Row by row. A row of zeros is not known."""
     known = np.sum([old.any(axis=1), new.any(axis=1)], axis=0)
     return (old + new) / np.maximum(known, 1)[:, None]
+
+
+def _later_halves(takes: Integers) -> np.ndarray:
+    middles = (takes.searchsorted(takes) + takes.searchsorted(takes, "right")) // 2
+    return np.arange(len(takes)) >= middles

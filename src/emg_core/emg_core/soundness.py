@@ -9,7 +9,7 @@ from emg_core.errors import UserError
 from emg_core.evaluation import evaluate
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording
-from emg_core.scores import Scores
+from emg_core.scores import CONFUSED_SHARE, Scores
 
 MAX_MOTION_AT_REST = 0.05
 MAX_REST_MISTAKEN = 0.25
@@ -73,8 +73,9 @@ def check_distinct(scores: Scores) -> None:
 
 def _mixed_up(scores: Scores) -> dict[str, str]:
     shares = scores.confusion / np.maximum(scores.confusion.sum(axis=1, keepdims=True), 1)
+    mixed_up = (shares + shares.T >= MAX_MIX_UP) & (np.minimum(shares, shares.T) >= CONFUSED_SHARE)
     found: dict[str, str] = {}
-    for later, earlier in np.argwhere(np.tril(shares + shares.T, -1) >= MAX_MIX_UP):
+    for later, earlier in np.argwhere(np.tril(mixed_up, -1)):
         found.setdefault(scores.labels[later], f"cannot be told from {scores.labels[earlier]}")
     return found
 

@@ -124,7 +124,7 @@ def prepare(
         examples,
         latest_efforts,
         bad,
-        found.onsets,
+        found.passages,
         found.movements,
         left_out,
     )

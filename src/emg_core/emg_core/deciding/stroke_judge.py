@@ -16,33 +16,38 @@ from emg_core.deciding.rejection import (
     most_likely,
     newest_weight,
 )
-from emg_core.deciding.stroke_model import StrokeModel, squared_lengths
+from emg_core.deciding.stroke_model import Places, StrokeModel, stroke_doubt
 
 FULL_STROKE = 0.5
 """Seconds. A shorter one has moved the limb less, so its rebound is over sooner."""
+RETURN_SECONDS = 1.0
+"""For so long after a stroke, the wearer's own way of returning from it rivals other gestures."""
+MAX_DEFICIT = 5.0
+"""The most that one window counts against a gesture, in log probability."""
 
 
 class StrokeJudge:
     """Follows one stream of windows, `window` seconds long and `step` seconds apart.
 
-    Doubt is the distance to a gesture, over the distances to its nearest rival and to any movement
-    at all. Being a ratio, one limit suits steady and unsteady gestures and wearers alike. Evidence
-    gathers the faster the lower the doubt, so a clear start is quick and a doubtful one slow.
+    Evidence for a gesture gathers the faster the lower its doubt. So a clear start is quick, and a
+    doubtful one slow.
     """
 
     def __init__(self, gate: Gate, model: StrokeModel, window: float, step: float) -> None:
         self._gate, self._model, self._rules, self._step = gate, model, model.rules, step
-        self._yardstick, self._labels = model.yardstick, len(model.efforts)
-        self._limit = model.rules.limit * gate.rules.tolerance * gate.widening
+        self._log_determinants, self._labels = model.yardstick.log_determinants, len(model.efforts)
         self._release = Release(gate, window, step)
         self.acted_for = 0
         """How many windows in a row have been acted on."""
+        self._deficits: list[float] = []
         self.forget()
-        self.follow(np.zeros_like(model.holds.means), np.ones(self._labels))
+        self.follow(model.holds.means[None], np.ones(self._labels))
 
-    def follow(self, offsets: Floats, gains: Floats) -> None:
-        """From now on, each label's features lie `offsets` away, at `gains` times its effort."""
-        self._places = self._yardstick.places(offsets)
+    def follow(self, means: Floats, gains: Floats, widening: float = 1.0) -> None:
+        """From now on, the labels look like `means` and are made at `gains` times the effort."""
+        self._places, gate = Places(self._model, means), self._gate
+        limits = np.minimum(self._model.limits * widening, self._rules.widest)
+        self._limits = (limits * gate.rules.tolerance * gate.widening).tolist()
         self._usual = (self._model.efforts * gains).tolist()
         self._release.levels = (self._gate.release * np.minimum(gains, 1)).tolist()
         self._quiet = min(self._usual[0], *self._release.levels[1:])
@@ -62,12 +67,15 @@ class StrokeJudge:
         return self._since_stroke >= self._rules.pause
 
     def judge(self, features: Floats, effort: float, latest_effort: float) -> Verdict:
-        offsets = self._yardstick.offsets(features, self._places)
-        distances = self._by_label(offsets)
-        pairs = zip(distances, self._yardstick.log_determinants, strict=False)
-        gesture, confidence = most_likely([-0.5 * (one + other) for one, other in pairs])
+        offsets = self._places.offsets(features)
+        distances = self._places.distances(offsets)
+        pairs = zip(distances, self._log_determinants, strict=False)
+        scores = [-0.5 * (one + other) for one, other in pairs]
+        gesture, confidence = most_likely(scores)
         if gesture and effort < self._quiet:
             gesture, confidence = 0, 1.0
+        if self._rules.persistence:
+            gesture = self._persisting(gesture, scores)
         if gesture != self._gesture:
             self._begin(gesture)
         self._since_stroke += self._step
@@ -76,10 +84,10 @@ class StrokeJudge:
         if self._release.has_let_go(latest_effort):
             rejection, self._evidence = RELEASED, 0.0
         elif gesture == self._stroke and not self.is_idle:
-            holds = self._doubt(distances) <= self._limit * self._rules.holding
+            holds = stroke_doubt(distances, gesture) <= self._limits[gesture] * self._rules.holding
             rejection = "" if holds else UNFAMILIAR
         else:
-            rejection = self._starting(offsets)
+            rejection = self._starting(features, offsets)
         if rejection:
             self.acted_for = 0
         else:
@@ -88,27 +96,36 @@ class StrokeJudge:
             self._since_stroke = 0.0
         return Verdict(gesture, confidence, rejection)
 
-    def _by_label(self, offsets: Floats) -> list[float]:
-        """Distances to each label, at its hold or its onset, and then to the other shapes."""
-        each, count = squared_lengths(offsets), self._labels
-        return [*map(min, each[:count], each[count : 2 * count]), *each[2 * count :]]
+    def _persisting(self, gesture: int, scores: list[float]) -> int:
+        """The gesture that has fitted best since the last rest."""
+        if not gesture or not self._gesture:
+            self._deficits = [0.0] * len(scores)
+        if not gesture:
+            return 0
+        kept, pairs = (
+            math.exp(-self._step / self._rules.persistence),
+            zip(self._deficits, scores, strict=True),
+        )
+        self._deficits = [
+            kept * old + min(MAX_DEFICIT, scores[gesture] - new) for old, new in pairs
+        ]
+        return self._deficits.index(min(self._deficits[1:]), 1)
 
-    def _doubt(self, distances: list[float]) -> float:
-        gesture = self._gesture
-        rival = min(distances[:gesture] + distances[gesture + 1 : -1])
-        return distances[gesture] / (math.sqrt(rival * distances[-1]) + TINY) + TINY
-
-    def _starting(self, offsets: Floats) -> str:
+    def _starting(self, features: Floats, offsets: Floats) -> str:
         rules, gesture = self._rules, self._gesture
         self._averaged += 1
         if self._averaged == 1:
             self._average = offsets
         weight = newest_weight(self._averaged, self._step, self._gate.rules.memory)
         self._average = self._average + weight * (offsets - self._average)
-        distances = self._by_label(self._average)
+        distances = self._places.distances(self._average)
+        if gesture != self._stroke and self._since_stroke < RETURN_SECONDS:
+            returning = self._places.distance_to_return(features, self._stroke)
+            distances[self._stroke] = min(distances[self._stroke], returning)
         weakness = max(1.0, self._usual[gesture] / (self._release.effort + TINY))
-        clarity = math.log(self._limit / (self._doubt(distances) * weakness**rules.weakness))
-        gained = min(clarity, rules.clearest) - self._rebound()
+        doubt = stroke_doubt(distances, gesture) * weakness**rules.weakness
+        clarity = math.log(self._limits[gesture] / doubt)
+        gained = min(clarity - self._rebound(), rules.clearest)
         self._evidence = max(0.0, self._evidence + gained * self._step)
         if clarity < 0:
             ignored = min(distances[self._labels : -1], default=math.inf) < distances[gesture]

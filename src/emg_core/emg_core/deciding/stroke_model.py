@@ -1,11 +1,12 @@
 """What a profile knows about its wearer's strokes, besides the steady hold of each gesture."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from emg_core.arrays import Floats
+from emg_core.arrays import TINY, Floats
 from emg_core.learning.classifiers.gaussians import Gaussians, whitening_of
 
 WINDOW_SHARE, SPREAD_SHARE = 0.5, 0.1
@@ -16,9 +17,9 @@ WINDOW_SHARE, SPREAD_SHARE = 0.5, 0.1
 class StrokeRules:
     """A profile keeps its own, so that new defaults never change an old profile's decisions."""
 
-    limit: float = 0.82
-    """A gesture gathers evidence while its doubt is below this."""
-    evidence: float = 0.015
+    widest: float
+    """The limit of doubt beyond which following never widens."""
+    evidence: float = 0.008
     """What it needs to start: the logarithm of limit over doubt, summed over the seconds."""
     clearest: float = 0.3
     """The most that this logarithm counts, so that one odd window starts nothing."""
@@ -30,6 +31,8 @@ class StrokeRules:
     """Seconds for which a stroke may falter, and then carry on without starting afresh."""
     rebound: float = 0.5
     """Seconds after a stroke in which the opposite muscles may be bringing the limb back."""
+    persistence: float = 0.0
+    """Seconds for which earlier windows of a contraction have a say in which gesture it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +40,13 @@ class Shapes:
     """All in the space of the features."""
 
     onsets: Floats
-    """How each gesture looks as it begins, less its hold. Zero for rest, and where unknown."""
+    returns: Floats
+    """How each gesture looks as it begins, and as the limb comes back, less its hold. Zero for
+    rest, and where unknown."""
     ignored: Floats
-    """Movements to ignore and bursts of return, shape (any number, features)."""
+    """Movements to ignore, shape (any number, features)."""
+    restlessness: Floats
+    """Covariance of those about their shapes."""
     centre: Floats
     spread: Floats
     """Mean and covariance of the gestures as if made anywhere round the limb. They stand for all
@@ -56,6 +63,8 @@ class StrokeModel:
     shapes: Shapes
     efforts: Floats
     """The usual effort of rest and of each gesture."""
+    limits: Floats
+    """Each gesture gathers evidence while its doubt is below its limit."""
     rules: StrokeRules
 
     @cached_property
@@ -71,37 +80,60 @@ class StrokeModel:
 
 
 class Yardstick:
-    """Measures a window against all the shapes at once.
-
-    Its rows are each label's hold, each label's onset, the ignored shapes, and any movement at all.
-    """
+    """The matrices that whiten a window, side by side, so that one product applies them all."""
 
     def __init__(self, model: StrokeModel) -> None:
-        holds, shapes = model.holds, model.shapes
-        count, own = len(holds.means), len(holds.covariances)
-        others = whitening_of(np.array([holds.pooled, holds.pooled + shapes.spread]))
-        self.pooled_whitening = others[0]
-        self._whitening = np.concatenate([holds.metric.whitening, others])
-        self._side_by_side = np.concatenate(self._whitening, axis=1)
-        by_label = (np.arange(count) % own).tolist()
-        self._matrices = np.array([*by_label, *by_label, *[own] * len(shapes.ignored), own + 1])
-        self._model = model
-        self.log_determinants: list[float] = holds.log_determinants[by_label].tolist()
+        holds = model.holds
+        others = whitening_of(
+            holds.pooled + np.array([model.shapes.restlessness, model.shapes.spread])
+        )
+        self.pooled_whitening = whitening_of(holds.pooled)
+        self.whitenings = np.concatenate([holds.metric.whitening, others])
+        """Those of the labels, of the ignored shapes, and of any movement at all."""
+        self.side_by_side = np.concatenate(self.whitenings, axis=1)
+        self.by_label: list[int] = [
+            each % len(holds.covariances) for each in range(len(holds.means))
+        ]
+        self.log_determinants: list[float] = holds.log_determinants[self.by_label].tolist()
 
-    def places(self, offsets: Floats) -> Floats:
-        """Where the shapes lie once each label has moved by its offset."""
-        shapes, holds = self._model.shapes, self._model.holds.means + offsets
-        others = np.vstack([shapes.ignored, shapes.centre]) + offsets[1:].mean(axis=0)
-        means = np.vstack([holds, holds + shapes.onsets, others]).astype(np.float32)
-        pairs = zip(means, self._matrices, strict=True)
-        return np.array([mean @ self._whitening[matrix] for mean, matrix in pairs])
 
-    def offsets(self, features: Floats, places: Floats) -> Floats:
+class Places:
+    """Where the shapes lie today. Measures a window against all of them at once.
+
+    Each label may look several ways, the likeliest first. `means` is (ways, labels, features).
+    """
+
+    def __init__(self, model: StrokeModel, means: Floats) -> None:
+        shapes, self._yardstick = model.shapes, model.yardstick
+        whitenings, self._labels = self._yardstick.whitenings, means.shape[1]
+        change = (means[0] - model.holds.means)[1:].mean(axis=0)
+        labelled = np.vstack([means[0] + shapes.onsets, *means])
+        others = np.vstack([shapes.ignored, shapes.centre]) + change
+        self._returns = means[0] + shapes.returns
+        self._labelled = len(labelled)
+        ignored = [len(whitenings) - 2] * len(shapes.ignored)
+        by_label = self._yardstick.by_label * (1 + len(means))
+        self._matrices = np.array([*by_label, *ignored, len(whitenings) - 1])
+        pairs = zip(np.vstack([labelled, others]).astype(np.float32), self._matrices, strict=True)
+        self._whitened = np.array([mean @ whitenings[matrix] for mean, matrix in pairs])
+
+    def offsets(self, features: Floats) -> Floats:
         """From each shape to one window, whitened."""
-        whitened = features.astype(np.float32).dot(self._side_by_side).reshape(-1, len(features))
-        return whitened.take(self._matrices, axis=0) - places
+        whitened = features.astype(np.float32).dot(self._yardstick.side_by_side)
+        return whitened.reshape(-1, len(features)).take(self._matrices, axis=0) - self._whitened
+
+    def distance_to_return(self, features: Floats, gesture: int) -> float:
+        offset = (features - self._returns[gesture]) @ self._yardstick.pooled_whitening
+        return float(offset @ offset)
+
+    def distances(self, offsets: Floats) -> list[float]:
+        """Squared: to each label's nearest shape, to each ignored one, and to any movement."""
+        each, count = np.add.reduce(offsets * offsets, axis=1).tolist(), self._labels
+        nearest = [min(each[label : self._labelled : count]) for label in range(count)]
+        return [*nearest, *each[self._labelled :]]
 
 
-def squared_lengths(offsets: Floats) -> list[float]:
-    lengths: list[float] = np.add.reduce(offsets * offsets, axis=1).tolist()
-    return lengths
+def stroke_doubt(distances: list[float], gesture: int) -> float:
+    """The distance to a gesture, over those to its nearest rival and to any movement at all."""
+    rival = min(distances[:gesture] + distances[gesture + 1 : -1])
+    return distances[gesture] / (math.sqrt(rival * distances[-1]) + TINY) + TINY

@@ -1,5 +1,8 @@
 """Keeps the sitting in use up to date, from the holds that the wearer makes."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from emg_core.arrays import Floats, Integers
@@ -7,14 +10,28 @@ from emg_core.deciding.stroke_model import StrokeModel
 from emg_core.following.holds import Hold
 from emg_core.following.matching import Matcher
 from emg_core.following.positions import Position, Positions
-from emg_core.following.sittings import MAX_SITTINGS, Sitting, Sittings, identity
+from emg_core.following.sittings import MAX_MISSES, MAX_SITTINGS, Sitting, Sittings, identity
 from emg_core.profile import Profile
 
 KEPT_HOLDS, KEPT_RESTS = 24, 8
+LIVE_SITTINGS, NEAR_ROWS = 6, 0.5
+FORGIVEN_MISSES, WIDENING = 2, 1.1
+"""Beyond so many gestures that went unanswered, each widens the limit of doubt by this factor."""
+MISS_MADE_UP = 0.03
+"""By each gesture that was answered."""
 RESTING = 0.6
-"""Below this share of the weakest gesture's effort, a hold is rest."""
+"""Below this share of the weakest gesture's effort, a hold is rest, unless far above rest's."""
 RECALLED_HOLDS, RECALLED_GESTURES = 4, 2
 """An earlier sitting is taken up again once its gestures are seen among so few holds."""
+
+
+class Correction(NamedTuple):
+    order: Integers
+    """Of the features. It undoes whole rows of turn."""
+    means: Floats
+    """The ways in which each label may look after that, shape (ways, labels, features)."""
+    gains: Floats
+    widening: float
 
 
 class Follower:
@@ -26,20 +43,29 @@ class Follower:
         self._matcher = Matcher(model, self._positions)
         gains = np.ones(len(model.efforts))
         self._calibrated = Sitting(Position(), model.holds.means, gains, is_learned=False)
-        self._resting = RESTING * float(model.efforts[1:].min())
+        weakest = float(model.efforts[1:].min())
+        self._resting = min(RESTING * weakest, math.sqrt(2 * weakest * model.efforts[0]))
 
     @property
     def sitting(self) -> Sitting:
         return self._sittings.known[-1] if self._sittings.known else self._calibrated
 
-    def correction(self) -> tuple[Integers, Floats, Floats]:
-        """The order that undoes whole rows of turn, the offsets that are left, and the gains."""
-        (turn, flipped), means, gains, _ = self.sitting
-        order = np.argsort(self._positions.order(round(turn), flipped, means.shape[1]))
-        return order, means[:, order] - self._model.holds.means, gains
+    def correction(self) -> Correction:
+        """Besides the present sitting, the latest ones at much the same position count too."""
+        now = self.sitting
+        earlier = [each for each in self._sittings.known[-2::-1] if each.is_learned]
+        near = [
+            each.means
+            for each in (now, *earlier[:LIVE_SITTINGS], self._calibrated)
+            if self._positions.rows_apart(each.position, now.position) <= NEAR_ROWS
+        ]
+        turn, flipped = now.position
+        order = np.argsort(self._positions.order(round(turn), flipped, now.means.shape[1]))
+        widening = WIDENING ** max(0.0, self._sittings.misses - FORGIVEN_MISSES)
+        return Correction(order, np.array(near)[..., order], now.gains, widening)
 
-    def learn(self, hold: Hold) -> bool:
-        """Whether the sitting has changed."""
+    def learn(self, hold: Hold, answered: bool) -> bool:
+        """Whether anything has changed. `answered` says that the hold moved the arm promptly."""
         memory = self._sittings
         if not hold.is_new:
             for kept in (memory.holds, memory.rests):
@@ -49,12 +75,17 @@ class Follower:
             memory.rests[:] = [*memory.rests[1 - KEPT_RESTS :], hold]
             return False
         memory.holds[:] = [*memory.holds[1 - KEPT_HOLDS :], hold]
-        found = self._recalled() or self._matcher.fit(memory.holds, memory.rests, self.sitting)
-        if found:
-            others = [each for each in memory.known if not self._matcher.is_same(each, found)]
-            memory.known[:] = [*others[1 - MAX_SITTINGS :], found]
-            memory.changes += 1
-        return found is not None
+        if not (found := self._recalled()):
+            if not (match := self._matcher.fit(memory.holds, memory.rests, self.sitting)):
+                return False
+            found = match.sitting
+            if hold.is_new and match.newest_is_gesture:
+                misses = memory.misses + (-MISS_MADE_UP if answered else 1)
+                memory.misses = min(MAX_MISSES, max(0.0, misses))
+        others = [each for each in memory.known if not self._matcher.is_same(each, found)]
+        memory.known[:] = [*others[1 - MAX_SITTINGS :], found]
+        memory.changes += 1
+        return True
 
     def _recalled(self) -> Sitting | None:
         memory, now = self._sittings, self.sitting

@@ -6,6 +6,7 @@ errors cannot add up, and a gesture can move only as far as still looks like tha
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from emg_core.following.sittings import GAINS, Sitting
 RIVALRY = 0.4
 LEAST_LIKENESS = -0.3
 """Likeness is the logarithm of the distance to other movements, over that to the gesture."""
+BEHIND = 0.6
+"""By which a gesture's likeness may fall short of the second best gesture's."""
+RIVAL_HOLDS = 10
 AGEING = 0.005
 """Likeness that a hold loses with each later one."""
 TURNING, FLIPPING = 0.03, 0.2
@@ -34,6 +38,17 @@ SHARED = 0.5
 """Share of the others' mean change that a gesture which was not found is given."""
 
 
+class Match(NamedTuple):
+    sitting: Sitting
+    newest_is_gesture: bool
+
+
+def least(likeness: Floats) -> float:
+    """The better the other gestures match, the better one has to. Otherwise a gesture that has
+    not been made yet would be given whichever untrained movement is nearest."""
+    return max(LEAST_LIKENESS, float(np.sort(likeness)[-2:].min()) - BEHIND)
+
+
 class Matcher:
     def __init__(self, model: StrokeModel, positions: Positions) -> None:
         self._model, self._positions, shapes = model, positions, model.shapes
@@ -44,14 +59,14 @@ class Matcher:
         self._handicaps = np.array([TURNING * abs(a) + FLIPPING * b for a, b in positions.all])
         self._alike = ALIKE * float(shapes.scatter[0])
 
-    def fit(self, holds: Sequence[Hold], rests: Sequence[Hold], now: Sitting) -> Sitting | None:
+    def fit(self, holds: Sequence[Hold], rests: Sequence[Hold], now: Sitting) -> Match | None:
         """None unless most of the gestures are found at one position, and at no other."""
         features = np.array([hold.features for hold in holds])
         likeness = self._likeness(features)
         best = likeness.max(axis=2)
         totals = np.maximum(best - LEAST_LIKENESS, 0).sum(axis=1) - self._handicaps
         at = int(totals.argmax())
-        position, found = self._positions.all[at], np.flatnonzero(best[at] > LEAST_LIKENESS)
+        position, found = self._positions.all[at], np.flatnonzero(best[at] > least(best[at]))
         is_turned = self._positions.rows_apart(position, now.position) > 1
         if len(found) < self._quorum(is_turned) or not self._is_clear(totals, at):
             return None
@@ -71,8 +86,11 @@ class Matcher:
         else:
             means[others] += SHARED * (means - expected)[1 + found].mean(axis=0)
         if len(rests) > 1:
-            means[0] = np.mean([hold.features for hold in rests], axis=0)
-        return Sitting(position, means, np.clip(gains, *GAINS))
+            means[0] = np.median([hold.features for hold in rests], axis=0)
+        # An untrained movement may resemble a gesture, but the gesture itself does so better.
+        newest, rivals = likeness[at, :, -1], likeness[at, :, -RIVAL_HOLDS:].max(axis=1)
+        is_gesture = ((newest > least(best[at])) & (newest >= rivals)).any()
+        return Match(Sitting(position, means, np.clip(gains, *GAINS)), bool(is_gesture))
 
     def recognized(self, holds: Sequence[Hold], sitting: Sitting) -> set[int]:
         """The gestures of this sitting that some of the holds are just like."""
@@ -82,7 +100,7 @@ class Matcher:
 
     def is_same(self, one: Sitting, other: Sitting) -> bool:
         offsets = (one.means - other.means)[1:] @ self._model.yardstick.pooled_whitening
-        return bool(np.median(np.square(offsets).sum(axis=1)) <= self._alike)
+        return bool(np.square(offsets).sum(axis=1).max() <= self._alike)
 
     def _likeness(self, features: Floats) -> Floats:
         """Shape (positions, gestures, holds). A hold counts only for its nearest label."""

@@ -18,7 +18,8 @@ from emg_core.profile import Profile
 FORMAT = "emg-teleop sittings"
 VERSION = 1
 MAX_BYTES = 64 << 20
-MAX_SITTINGS = 8
+MAX_SITTINGS = 12
+MAX_MISSES = 15.0
 GAINS = (0.5, 2.0)
 LARGEST_FEATURE = 1e4
 
@@ -41,6 +42,8 @@ class Sittings:
     """The one in use comes last."""
     owner: str = ""
     """Tells the profile that they were learned with from any other."""
+    misses: float = 0.0
+    """Gestures that went unanswered lately. They show a wearer whose gestures keep differing."""
     changes: int = 0
     """Rises whenever there is something new to save."""
     holds: list[Hold] = field(default_factory=list)
@@ -50,6 +53,7 @@ class Sittings:
 
     def start_again(self, owner: str) -> None:
         self.known, self.owner, self.holds, self.rests = [], owner, [], []
+        self.misses = 0.0
 
 
 def identity(profile: Profile) -> str:
@@ -74,6 +78,7 @@ def save_sittings(sittings: Sittings, path: Path | str) -> None:
         "format": FORMAT,
         "version": VERSION,
         "profile": sittings.owner,
+        "misses": sittings.misses,
         "sittings": known,
     }
     write_atomically(Path(path), json.dumps(content).encode(), overwrite=True)
@@ -87,8 +92,12 @@ def load_sittings(path: Path | str, profile: Profile) -> Sittings:
             content = json.loads(file.read(MAX_BYTES))
         if (content["format"], content["version"]) != (FORMAT, VERSION):
             raise ValueError("another format")
-        stored = content["sittings"] if content["profile"] == owner else []
-        return Sittings([_sitting(each, profile) for each in stored[-MAX_SITTINGS:]], owner)
+        if content["profile"] != owner:
+            return Sittings(owner=owner)
+        if not 0 <= (misses := float(content["misses"])) <= MAX_MISSES:
+            raise ValueError("out of range")
+        known = [_sitting(each, profile) for each in content["sittings"][-MAX_SITTINGS:]]
+        return Sittings(known, owner, misses)
     except FileNotFoundError:
         return Sittings(owner=owner)
     except OSError as error:

@@ -18,7 +18,7 @@ REACTION = 1.5
 """Seconds by which people may be late for a cue, or early."""
 ONSET_ENDS = (0.1, 0.35)
 """Seconds after the onset at which the first and the last window of an onset end."""
-RELAXING, RETURNING = 0.25, 1.0
+RELAXING, RETURNING = 0.4, 0.6
 """Seconds after letting go that are not yet rest, and in which the limb moves back."""
 CLEAR_RISE = 1.5
 MAX_CHANNELS = 64
@@ -142,4 +142,4 @@ def _passages(strokes: Sequence[_Stroke], pipeline: Pipeline) -> Iterator[Segmen
             start = max(0, onset + first - pipeline.window)
             yield cue._replace(start=start, stop=onset + last, level=ONSET)
         if rises and (stop := min(offset + returning, begin - last)) - offset >= pipeline.window:
-            yield cue._replace(start=offset, stop=int(stop), label=REST, level=RETURN)
+            yield cue._replace(start=offset, stop=int(stop), level=RETURN)

@@ -23,11 +23,24 @@ MAX_CONTACTS = 16
 SLOW_SENSOR = Leeway(effort=0.5, slip=0.04, doubt=1.0)
 FAST_SENSOR = Leeway(effort=1.0, slip=0.04, doubt=1.4)
 # For the default features of a few electrodes, on which a change of contact is a shift.
-SLOW_CONTACTS = SLOW_SENSOR._replace(doubt=1.1, contact=0.25, resting_contact=1.0, trace=0.1)
-FAST_CONTACTS = FAST_SENSOR._replace(doubt=1.0, held_out=0.8, contact=1.5, resting_contact=1.0)
+SLOW_CONTACTS = Leeway(
+    effort=0.25,
+    slip=0.04,
+    doubt=1.1,
+    contact=0.25,
+    resting_contact=1.0,
+    trace=0.1,
+    start=0.78,
+    smoothing=0.6,
+)
+FAST_CONTACTS = FAST_SENSOR._replace(
+    doubt=1.0, held_out=0.8, contact=1.5, resting_contact=1.0, start=0.82
+)
 # Within minutes, each of its hundreds of features drifts a little. Counted in full, that adds up
 # to the distance of another gesture.
-ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15)
+ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15, start=1.3, tightest=1.0)
+# A few smooth channels, in which gestures differ by little but their level and their course.
+ENVELOPE = Leeway(effort=0.1, slip=0.04, doubt=1.4, start=0.82, persistence=0.8, smoothing=0.04)
 
 
 def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examples:
@@ -58,6 +71,8 @@ def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examp
 
 
 def _leeway(pipeline: Pipeline, same_scale: bool) -> Leeway:
+    if pipeline.envelope:
+        return ENVELOPE
     if pipeline.layout.is_array:
         return ARRAY
     if same_scale and pipeline.montage.positions <= MAX_CONTACTS:

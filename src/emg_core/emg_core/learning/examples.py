@@ -40,8 +40,13 @@ class Leeway(NamedTuple):
     """The same at rest."""
     trace: float = 0.2
     """Standard deviation of rest towards the gestures, as a share of the change FAINT."""
-    start: float = 0.82
-    """See `StrokeRules.limit`."""
+    start: float = 1.0
+    tightest: float = 0.6
+    """The widest limit of doubt at which a stroke may start, and the tightest as a share of it."""
+    persistence: float = 0.0
+    """See `StrokeRules.persistence`."""
+    smoothing: float = 1.0
+    """Factor on what is added to the covariances, to make up for few examples of many features."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,15 @@ from emg_core.learning.classifiers.base import Classifier
 from emg_core.learning.classifiers.gaussians import Gaussians
 from emg_core.learning.examples import Examples
 from emg_core.learning.folds import make_folds
+from emg_core.learning.limits import fit_limits
 from emg_core.learning.shape_fitting import fit_shapes
 from emg_core.learning.takes import Progress, Take, WindowSet, no_progress
 from emg_core.profile import Profile
 from emg_core.scores import Scores
 from emg_core.signal.channels import channel_levels
 from emg_core.train_options import TrainOptions
+
+MOST_WIDENING = 1.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +35,9 @@ class TrainingSet:
     examples: Examples
     latest_efforts: Floats
     bad_channels: dict[int, str]
-    onsets: Sequence[Take] = ()
+    passages: Sequence[Take] = ()
     movements: Sequence[Take] = ()
-    """Those to ignore, and the bursts with which the limb returns."""
+    """Onsets and returns, and the movements to ignore."""
     left_out: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -54,10 +57,19 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     if not (isinstance(classifier, Gaussians) and examples.same_scale):
         return classifier, gate
     # Onsets and returns lie beside every hold, so a score on held-out windows goes without them.
-    onsets, movements = (data.onsets, data.movements) if chosen.all() else ((), ())
-    shapes = fit_shapes(data.windows, examples, classifier, onsets, movements, chosen)
+    passages, movements = (data.passages, data.movements) if chosen.all() else ((), ())
+    shapes = fit_shapes(data.windows, examples, classifier, passages, movements, chosen)
     usual = usual_efforts(efforts, examples.classes, data.windows.marks.levels[chosen])
-    strokes = StrokeModel(classifier, shapes, usual, StrokeRules(limit=examples.leeway.start))
+    widest = np.full(len(usual), examples.leeway.start)
+    strokes = StrokeModel(
+        classifier,
+        shapes,
+        usual,
+        widest,
+        StrokeRules(MOST_WIDENING * examples.leeway.start, persistence=examples.leeway.persistence),
+    )
+    if not examples.made_once:
+        strokes = replace(strokes, limits=fit_limits(strokes, examples, folds, step))
     return classifier, replace(gate, model=classifier, strokes=strokes)
 
 

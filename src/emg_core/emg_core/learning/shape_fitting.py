@@ -6,11 +6,14 @@ import numpy as np
 
 from emg_core.arrays import Features, Floats, Integers
 from emg_core.deciding.stroke_model import Shapes
+from emg_core.learning.alignment import ONSET, RETURN
 from emg_core.learning.classifiers.gaussians import Gaussians, whitening_of
 from emg_core.learning.examples import Change, Examples
 from emg_core.learning.takes import Take, WindowSet, without_corrupt_samples
 
 IGNORED_SHAPES = 6
+RESTLESSNESS = 0.5
+"""Share of their own scatter by which the ignored shapes are wider than a gesture."""
 MIN_IGNORED_WINDOWS = 8
 TURNED_WINDOWS = 8
 MAX_TURNS = 16
@@ -24,25 +27,39 @@ def fit_shapes(
     windows: WindowSet,
     examples: Examples,
     holds: Gaussians,
-    onsets: Sequence[Take] = (),
+    passages: Sequence[Take] = (),
     movements: Sequence[Take] = (),
     chosen: np.ndarray | bool = True,
 ) -> Shapes:
     """`examples` are those of the `chosen` windows."""
     means = examples.means()
-    starts = np.zeros_like(means)
-    for at, label in enumerate(windows.labels):
-        if len(found := _features([take for take in onsets if take.label == label], windows)):
-            starts[at] = found.mean(axis=0) - means[at]
+    onsets, returns = (
+        _passage_offsets([take for take in passages if take.level == level], windows, means)
+        for level in (ONSET, RETURN)
+    )
     moving = _features(movements, windows)
-    ignored = _clusters(moving, IGNORED_SHAPES) if len(moving) else means[:0]
+    clusters = _clusters(moving, IGNORED_SHAPES) if len(moving) else []
+    ignored = np.array([each.mean(axis=0) for each in clusters]).reshape(-1, means.shape[1])
+    strays = np.vstack([np.zeros_like(means[0]), *(each - each.mean(axis=0) for each in clusters)])
     turned = _turned_means(windows, np.where(chosen, windows.marks.classes, -1))
     centre = turned.mean(axis=0)
-    spread = (turned - centre).T @ (turned - centre) / len(turned)
     residuals = (examples.features - means[examples.classes])[examples.classes > 0]
     some = residuals[:: len(residuals) // SCATTER_WINDOWS + 1] @ whitening_of(holds.pooled)
     scatter = np.median(np.square(some).sum(axis=1), keepdims=True)
-    return Shapes(starts, ignored, centre, spread.astype(np.float32), _drift(examples), scatter)
+    restlessness, spread = RESTLESSNESS * _covariance(strays), _covariance(turned - centre)
+    return Shapes(onsets, returns, ignored, restlessness, centre, spread, _drift(examples), scatter)
+
+
+def _passage_offsets(takes: Sequence[Take], windows: WindowSet, means: Floats) -> Floats:
+    offsets = np.zeros_like(means)
+    for at, label in enumerate(windows.labels):
+        if len(found := _features([take for take in takes if take.label == label], windows)):
+            offsets[at] = found.mean(axis=0) - means[at]
+    return offsets
+
+
+def _covariance(offsets: Floats) -> Floats:
+    return (offsets.T @ offsets / len(offsets)).astype(np.float32)
 
 
 def _features(takes: Sequence[Take], like: WindowSet) -> Features:
@@ -52,8 +69,8 @@ def _features(takes: Sequence[Take], like: WindowSet) -> Features:
     return WindowSet(takes, like.pipeline, like.labels).measure(like.pipeline.extract)
 
 
-def _clusters(features: Features, most: int) -> Floats:
-    """Their means. The widest is halved again and again, so nothing is left to chance."""
+def _clusters(features: Features, most: int) -> list[Features]:
+    """The widest is halved again and again, so nothing is left to chance."""
     clusters = [features]
     while len(clusters) < most:
         widest = max(clusters, key=lambda each: each.var(axis=0).sum() * len(each))
@@ -66,7 +83,7 @@ def _clusters(features: Features, most: int) -> Floats:
             break
         clusters = [each for each in clusters if each is not widest]
         clusters += [widest[beyond], widest[~beyond]]
-    return np.array([each.mean(axis=0) for each in clusters])
+    return clusters
 
 
 def _turned_means(windows: WindowSet, classes: Integers) -> Features:

@@ -27,7 +27,8 @@ MADE, CLEARLY_MADE = 1.25, 2.0
 class Sorted(NamedTuple):
     steady: list[Take]
     """The holds, and rest."""
-    onsets: list[Take]
+    passages: list[Take]
+    """Onsets and returns."""
     movements: list[Take]
     not_made: tuple[str, ...]
     """Gestures of which every hold was like rest."""
@@ -56,7 +57,7 @@ def sort_takes(
     }
     still = max(still, NEAR_A_GESTURE * min(strengths.values(), default=0.0))
     kept: list[Take] = []
-    movements = [take for take in takes if take.level == RETURN]
+    movements: list[Take] = []
     for take in steady:
         if take.label == REST and still_rest:
             for part, is_still in _parts(take, levels[take].mean(axis=1) <= still, pipeline):
@@ -64,10 +65,10 @@ def sort_takes(
         elif take.label == REST or take in made:
             kept.append(take)
     repetitions = {(take.label, take.repetition) for take in made}
-    onsets = [take for take in takes if take.level == ONSET]
+    passages = [take for take in takes if take.level in (ONSET, RETURN)]
     return Sorted(
         kept,
-        [take for take in onsets if (take.label, take.repetition) in repetitions],
+        [take for take in passages if (take.label, take.repetition) in repetitions],
         movements,
         tuple(label for label in labels if label not in strengths),
     )

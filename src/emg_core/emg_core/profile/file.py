@@ -13,7 +13,7 @@ import numpy as np
 from emg_core.arrays import Floats
 from emg_core.deciding.rejection import Gate, Rules
 from emg_core.deciding.speed import SpeedLines
-from emg_core.deciding.stroke_model import Shapes, StrokeModel, StrokeRules
+from emg_core.deciding.stroke_model import Places, Shapes, StrokeModel, StrokeRules
 from emg_core.errors import UserError
 from emg_core.files import limits
 from emg_core.files.atomic_file import write_atomically
@@ -70,7 +70,8 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
     if strokes := profile.gate.strokes:
         # Its gate measures with the classifier's own Gaussians.
         del parts["gate"]
-        parts["shapes"], arrays["stroke_efforts"] = strokes.shapes, strokes.efforts
+        parts["shapes"] = strokes.shapes
+        arrays |= {"strokes/efforts": strokes.efforts, "strokes/limits": strokes.limits}
     for name, part in parts.items():
         arrays |= {f"{name}/{each.name}": getattr(part, each.name) for each in fields(part)}
     content = io.BytesIO()
@@ -190,8 +191,8 @@ def _from_archive(archive: zipfile.ZipFile) -> Profile:
     classifier, strokes = part("classifier", CLASSIFIERS[manifest["classifier"]]), None
     if stored := manifest.get("strokes"):
         _require(isinstance(classifier, Gaussians), "its strokes need Gaussians")
-        efforts = _array(archive, "stroke_efforts")
-        strokes = StrokeModel(classifier, part("shapes", Shapes), efforts, _stroke_rules(stored))
+        arrays = _array(archive, "strokes/efforts"), _array(archive, "strokes/limits")
+        strokes = StrokeModel(classifier, part("shapes", Shapes), *arrays, _stroke_rules(stored))
     model = classifier if strokes else part("gate", Gaussians)
     gate = _gate(manifest["rejection"], model, _array(archive, "release"))
     profile = Profile(
@@ -283,8 +284,10 @@ def _gate(stored: dict[str, Any], model: Gaussians, release: Floats) -> Gate:
 
 def _stroke_rules(stored: dict[str, Any]) -> StrokeRules:
     values = [float(stored[each.name]) for each in fields(StrokeRules)]
-    _require(all(1e-3 <= value <= 10 for value in values), "a rule for strokes is out of range")
-    return StrokeRules(*values)
+    rules = StrokeRules(*values)
+    in_range = all(0 <= value <= 10 for value in values) and min(rules.widest, rules.rebound) > 1e-3
+    _require(in_range, "a rule for strokes is out of range")
+    return rules
 
 
 def _shape_only(layout: str) -> str:
@@ -318,11 +321,15 @@ def _check_parts_agree(profile: Profile) -> None:
     if strokes := gate.strokes:
         shapes, size = strokes.shapes, features.shape[1]
         _require(
-            strokes.efforts.shape == (count,)
-            and shapes.onsets.shape == (count, size)
-            and shapes.drift.shape == shapes.spread.shape == (size, size)
+            strokes.efforts.shape == strokes.limits.shape == (count,)
+            and bool(strokes.limits.min() > 0)
+            and shapes.onsets.shape == shapes.returns.shape == (count, size)
+            and shapes.drift.shape
+            == shapes.restlessness.shape
+            == shapes.spread.shape
+            == (size, size)
             and shapes.scatter.shape == (1,)
-            and strokes.yardstick.places(shapes.onsets).shape[1] == size
+            and Places(strokes, strokes.holds.means[None]).offsets(features[0]).shape[1] == size
             and all(whitening.size for whitening in strokes.sitting_whitenings),
             "its strokes are malformed",
         )

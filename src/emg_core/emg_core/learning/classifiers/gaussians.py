@@ -85,13 +85,14 @@ class Gaussians(Classifier):
             drifts[each] = np.concatenate([drifts[each], spread * contacts])
 
         variances = variances_of(pooled)
-        ridge = RIDGE * (variances.mean() if examples.same_scale else variances)
+        shrinkage = leeway.smoothing * SHRINKAGE
+        ridge = leeway.smoothing * RIDGE * (variances.mean() if examples.same_scale else variances)
 
         def widened(covariance: Floats, directions: Floats) -> Floats:
             added = directions.T @ directions
             # The last term keeps the matrix invertible once it is rounded to float32.
-            diagonal = SHRINKAGE * np.diag(covariance) + ridge + 1e-4 * np.diag(added)
-            return (1 - SHRINKAGE) * covariance + added + np.diag(diagonal)
+            diagonal = shrinkage * np.diag(covariance) + ridge + 1e-4 * np.diag(added)
+            return (1 - shrinkage) * covariance + added + np.diag(diagonal)
 
         if len(means) * pooled.size > MAX_OWN_VALUES:
             covariances = [widened(pooled, np.concatenate(drifts) / np.sqrt(len(means)))]

@@ -41,7 +41,7 @@ FEATURES: dict[str, Feature] = {
     "logcov": covariance.log_covariance,
     "ringcov": covariance.ring_covariance,
     "logamp": covariance.log_amplitudes,
-    "logmav": covariance.log_levels,
+    "levels": covariance.envelope_levels,
     "rootmav": covariance.root_amplitudes,
     "logmaps": spatial_maps.log_maps,
 }
@@ -51,7 +51,7 @@ _TOGETHER: dict[tuple[str, ...], Feature] = {
 """Quicker ways to the same numbers."""
 
 NEED_AN_ARRAY = frozenset({"sp1", "sp2", "sp3", "td1", "td2", "logmaps"})
-SAME_SCALE = frozenset({"logcov", "ringcov", "logamp", "logmav", "rootmav", "logmaps"})
+SAME_SCALE = frozenset({"logcov", "ringcov", "logamp", "levels", "rootmav", "logmaps"})
 
 
 def feature_extractor(names: Sequence[str], context: Context) -> Extractor:

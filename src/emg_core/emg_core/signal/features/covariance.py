@@ -9,7 +9,7 @@ from emg_core.signal.features.time_domain import steps
 CROSSOVER = 120.0
 """Hz, near the middle of the EMG spectrum. A slow sensor's is a quarter of its rate."""
 DISTANT_WEIGHT = 0.5
-ENVELOPE_FLOOR = 0.02
+ENVELOPE_FLOOR = 0.05
 
 
 def log_covariance(context: Context) -> Extractor:
@@ -83,10 +83,20 @@ def log_amplitudes(context: Context) -> Extractor:
     return extract
 
 
-def log_levels(context: Context) -> Extractor:
-    """Log MAV, for envelopes. Their rest is near zero, so the floor follows the gestures' level."""
-    floor = ENVELOPE_FLOOR * context.level + TINY
-    return lambda windows: np.log(mean(np.abs(windows)) + floor)
+def envelope_levels(context: Context) -> Extractor:
+    """Roots of the level in each half of the window, and the logarithm of the later one.
+
+    An envelope's rest is near zero, so the logarithm's floor follows the gestures' level.
+    """
+    scale = 1 / (context.level + TINY)
+
+    def extract(windows: Windows) -> Features:
+        halves = np.array_split(np.abs(windows), 2, axis=1)
+        earlier, later = (mean(half) * scale for half in halves)
+        parts = (2 * np.sqrt(earlier), 2 * np.sqrt(later), np.log(later + ENVELOPE_FLOOR))
+        return np.concatenate(parts, axis=1)
+
+    return extract
 
 
 def root_amplitudes(context: Context) -> Extractor:
