@@ -42,7 +42,7 @@ def in_turns(*contenders: Callable[[], list[float]]) -> list[float]:
 
 
 def streaming(profile: Profile) -> Callable[[], list[float]]:
-    """A step's samples at a time, in a gesture that is acted on: the longest path."""
+    """A step's samples at a time, in a gesture that is acted on, with following."""
     step, steps = profile.pipeline.step, 200
     samples = SyntheticMuscles(profile.layout, profile.rate, seed=1).emit(
         GESTURE, 0.6, step * steps
@@ -111,7 +111,7 @@ def rows(peer: Peer) -> Iterator[Row]:
     yield ratio_row("Hudgins' features and LDA, 8×52", ours, theirs, 4)
     large, their_large = in_turns(*hudgins(peer, "grid:8x8", 2048, 256))
     yield ratio_row("The same, 64×256", large, their_large, 3)
-    yield ratio_row("Default method with signal check, rejection and speed, Myo", whole, theirs, 1)
+    yield ratio_row("Default method with signal check, rejection and speed, Myo", whole, theirs, 2)
     sp2 = train([training_recording("grid:8x8", 2048)], TrainOptions(method="sp2"))
     (step,) = in_turns(streaming(sp2))
     yield ratio_row("`sp2` with filtering, 64 channels, against real time", step, 0.125, 100)

@@ -35,6 +35,7 @@ def read(dataset: str, *paths: Path, **options: Any) -> list[Recording]:
             unit=each.unit,
             layout=each.layout,
             segments=each.segments,
+            kind=each.kind,
         )
         for each in open_recordings(paths, ReadOptions(dataset=dataset, **options))
     ]
@@ -96,6 +97,17 @@ def other_efforts(trained: Sequence[str] = ("50P",)) -> Iterator[Case]:
         yield Case(
             at_effort(person, trained, "1", "2"), at_effort(person, TESTED_EFFORTS, "3", "4")
         )
+
+
+def postures() -> Iterator[tuple[list[Recording], dict[str, list[Recording]]]]:
+    """For each person, what is trained on and what is scored."""
+    name = "unibo-inail"
+    for first in people(name, "user_*_day_1_posture_1.mat"):
+        tests = {"same posture": read(name, first, repetitions=range(1, 10, 2))}
+        for day, posture in ((1, 2), (1, 3), (1, 4), (2, 1)):
+            file = first.name.replace("day_1_posture_1", f"day_{day}_posture_{posture}")
+            tests[f"day {day}, posture {posture}"] = read(name, first.with_name(file))
+        yield read(name, first, repetitions=range(0, 10, 2)), tests
 
 
 FAST_SENSOR_CASES = {

@@ -47,7 +47,7 @@ METHODS: dict[str, Method] = {
     "covariance": Method(("ringcov", "rootmav"), 0.26, 0.025, "gaussians"),
     "maps": Method(("logmaps", "logamp"), 0.25, 0.04, "gaussians", NOUGAROU_BAND),
     "amplitudes": Method(("logamp",), 0.25, 0.04, "gaussians"),
-    "envelope": Method(("levels",), 0.2, 0.025, "gaussians"),
+    "envelope": Method(("levels",), 0.25, 0.025, "gaussians"),
     "hudgins": Method(("hudgins",), 0.26, 0.025),
     "donovan": Method(("smav", "mmav", "madn"), 0.2, 0.04),
     "sp1": Method(("sp1",), 0.125, 0.125, band=NOUGAROU_BAND),

@@ -66,13 +66,15 @@ def faulty_gestures(profile: Profile) -> dict[str, str]:
 
 
 def check_distinct(scores: Scores) -> None:
-    """For a refit, which cannot leave a gesture out."""
+    """For when no gesture can be left out, as in a refit."""
     _refuse("; ".join(f"{label} {why}" for label, why in _mixed_up(scores).items()))
     _refuse(_confusion(scores))
 
 
 def _mixed_up(scores: Scores) -> dict[str, str]:
-    shares = scores.confusion / np.maximum(scores.confusion.sum(axis=1, keepdims=True), 1)
+    # Pair by pair, or three labels of one movement would each seem only a third like another.
+    counts = scores.confusion
+    shares = counts / np.maximum(counts + counts.diagonal()[:, None], 1)
     mixed_up = (shares + shares.T >= MAX_MIX_UP) & (np.minimum(shares, shares.T) >= CONFUSED_SHARE)
     found: dict[str, str] = {}
     for later, earlier in np.argwhere(np.tril(mixed_up, -1)):

@@ -38,7 +38,13 @@ from emg_core.signal.channels import (
 from emg_core.signal.envelope import kind_of
 from emg_core.signal.filters import MAINS_SECONDS, design_filters, detect_mains
 from emg_core.signal.pipeline import Pipeline
-from emg_core.soundness import check_made, check_scores, check_still, faulty_gestures
+from emg_core.soundness import (
+    check_distinct,
+    check_made,
+    check_scores,
+    check_still,
+    faulty_gestures,
+)
 from emg_core.train_options import TrainOptions
 
 __all__ = ["TrainOptions", "train"]
@@ -63,6 +69,7 @@ def train(
         left_out = profile.left_out | faulty
         data = prepare(recordings, replace(options, gestures=kept), progress)
         profile = fit_profile(replace(data, left_out=left_out | data.left_out), progress)
+    check_distinct(profile.scores)
     check_scores(profile)
     seen = data.windows, data.examples.features, data.latest_efforts
     check_still(motion_at_rest(profile.classifier, profile.gate, *seen))

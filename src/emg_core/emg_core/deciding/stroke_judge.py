@@ -122,14 +122,16 @@ class StrokeJudge:
         if gesture != self._stroke and self._since_stroke < RETURN_SECONDS:
             returning = self._places.distance_to_return(features, self._stroke)
             distances[self._stroke] = min(distances[self._stroke], returning)
+        if min(distances[self._labels : -1], default=math.inf) < distances[gesture]:
+            self._evidence = 0.0
+            return IGNORED
         weakness = max(1.0, self._usual[gesture] / (self._release.effort + TINY))
         doubt = stroke_doubt(distances, gesture) * weakness**rules.weakness
         clarity = math.log(self._limits[gesture] / doubt)
         gained = min(clarity - self._rebound(), rules.clearest)
         self._evidence = max(0.0, self._evidence + gained * self._step)
         if clarity < 0:
-            ignored = min(distances[self._labels : -1], default=math.inf) < distances[gesture]
-            return IGNORED if ignored else UNFAMILIAR
+            return UNFAMILIAR
         if self._evidence < rules.evidence:
             return UNCONFIRMED
         self._stroke, self._stroke_seconds = gesture, 0.0

@@ -1,6 +1,7 @@
 """Keeps the sitting in use up to date, from the holds that the wearer makes."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from emg_core.following.matching import Matcher
 from emg_core.following.positions import Position, Positions
 from emg_core.following.sittings import MAX_MISSES, MAX_SITTINGS, Sitting, Sittings, identity
 from emg_core.profile import Profile
+from emg_core.signal.pipeline import Pipeline
 
 KEPT_HOLDS, KEPT_RESTS = 24, 8
 LIVE_SITTINGS, NEAR_ROWS = 6, 0.5
@@ -34,13 +36,19 @@ class Correction(NamedTuple):
     widening: float
 
 
+@lru_cache(maxsize=1)
+def _matcher_for(pipeline: Pipeline, model: StrokeModel) -> Matcher:
+    """Kept, since a folder of short recordings takes a new decoder for each."""
+    return Matcher(model, Positions(pipeline))
+
+
 class Follower:
     def __init__(self, profile: Profile, model: StrokeModel, sittings: Sittings) -> None:
         if sittings.owner != (owner := identity(profile)):
             sittings.start_again(owner)
         self._sittings, self._model = sittings, model
-        self._positions = Positions(profile.pipeline)
-        self._matcher = Matcher(model, self._positions)
+        self._matcher = _matcher_for(profile.pipeline, model)
+        self._positions = self._matcher.positions
         gains = np.ones(len(model.efforts))
         self._calibrated = Sitting(Position(), model.holds.means, gains, is_learned=False)
         weakest = float(model.efforts[1:].min())

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emg_core.arrays import TINY, Floats
+from emg_core.arrays import TINY, Floats, Integers
 from emg_core.deciding.stroke_model import StrokeModel
 from emg_core.following.holds import Hold
 from emg_core.following.positions import Position, Positions
@@ -21,6 +21,8 @@ LEAST_LIKENESS = -0.3
 """Likeness is the logarithm of the distance to other movements, over that to the gesture."""
 BEHIND = 0.6
 """By which a gesture's likeness may fall short of the second best gesture's."""
+ON_ITS_OWN = 3.0
+"""Times the others' squared distance, that one gesture may have moved."""
 RIVAL_HOLDS = 10
 AGEING = 0.005
 """Likeness that a hold loses with each later one."""
@@ -43,15 +45,14 @@ class Match(NamedTuple):
     newest_is_gesture: bool
 
 
-def least(likeness: Floats) -> float:
-    """The better the other gestures match, the better one has to. Otherwise a gesture that has
-    not been made yet would be given whichever untrained movement is nearest."""
+def _least_likeness(likeness: Floats) -> float:
+    """The better the other gestures match, the better one has to."""
     return max(LEAST_LIKENESS, float(np.sort(likeness)[-2:].min()) - BEHIND)
 
 
 class Matcher:
     def __init__(self, model: StrokeModel, positions: Positions) -> None:
-        self._model, self._positions, shapes = model, positions, model.shapes
+        self._model, self.positions, shapes = model, positions, model.shapes
         self._whitening, self._broad = model.sitting_whitenings
         means = model.holds.means
         self._expected = np.array([positions.moved(means, each) for each in positions.all])
@@ -66,12 +67,12 @@ class Matcher:
         best = likeness.max(axis=2)
         totals = np.maximum(best - LEAST_LIKENESS, 0).sum(axis=1) - self._handicaps
         at = int(totals.argmax())
-        position, found = self._positions.all[at], np.flatnonzero(best[at] > least(best[at]))
-        is_turned = self._positions.rows_apart(position, now.position) > 1
+        position, expected = self.positions.all[at], self._expected[at]
+        found = self._found(best[at], features[likeness[at].argmax(axis=1)], expected)
+        is_turned = self.positions.rows_apart(position, now.position) > 1
         if len(found) < self._quorum(is_turned) or not self._is_clear(totals, at):
             return None
 
-        expected = self._expected[at]
         means, gains = expected.copy(), now.gains.copy()
         whitened = features @ self._model.yardstick.pooled_whitening
         for each in found:
@@ -81,15 +82,15 @@ class Matcher:
             effort = np.mean([holds[member].effort for member in members.tolist()])
             gains[1 + each] = effort / (self._model.efforts[1 + each] + TINY)
         others = np.setdiff1d(np.arange(len(means)), 1 + found)
-        if self._positions.rows_apart(position, now.position) <= 1 / 4 and now.is_learned:
+        if self.positions.rows_apart(position, now.position) <= 1 / 4 and now.is_learned:
             means[others] = now.means[others]
         else:
             means[others] += SHARED * (means - expected)[1 + found].mean(axis=0)
         if len(rests) > 1:
             means[0] = np.median([hold.features for hold in rests], axis=0)
         # An untrained movement may resemble a gesture, but the gesture itself does so better.
-        newest, rivals = likeness[at, :, -1], likeness[at, :, -RIVAL_HOLDS:].max(axis=1)
-        is_gesture = ((newest > least(best[at])) & (newest >= rivals)).any()
+        newest, rivals = likeness[at, found, -1], likeness[at, found, -RIVAL_HOLDS:].max(axis=1)
+        is_gesture = ((newest > _least_likeness(best[at])) & (newest >= rivals)).any()
         return Match(Sitting(position, means, np.clip(gains, *GAINS)), bool(is_gesture))
 
     def recognized(self, holds: Sequence[Hold], sitting: Sitting) -> set[int]:
@@ -113,11 +114,24 @@ class Matcher:
         likeness -= AGEING * np.arange(len(features))[::-1]
         return np.where(distances == nearest[:, None], likeness[:, None], -np.inf)[:, 1:]
 
+    def _found(self, likeness: Floats, holds: Floats, expected: Floats) -> Integers:
+        """The gestures whose best hold is to be believed.
+
+        Whatever moves one gesture moves the others too. One that has moved far on its own has more
+        likely not been made yet, and been matched with an untrained movement.
+        """
+        alike = np.flatnonzero(likeness > _least_likeness(likeness))
+        if not len(alike):
+            return alike
+        offsets = (holds - np.array([expected, self._model.holds.means])[:, 1:])[:, alike]
+        moved = np.square(offsets @ self._model.yardstick.pooled_whitening).sum(axis=2).min(axis=0)
+        return alike[moved <= max(self._alike, ON_ITS_OWN * np.median(moved))]
+
     def _quorum(self, is_turned: bool) -> int:
         share, fewest = (TURNED_QUORUM, FEWEST_TO_TURN) if is_turned else (QUORUM, FEWEST)
         return max(fewest, math.ceil(share * (len(self._model.efforts) - 1)))
 
     def _is_clear(self, totals: Floats, at: int) -> bool:
-        positions: list[Position] = self._positions.all
-        far = [self._positions.rows_apart(each, positions[at]) > 1 for each in positions]
+        positions: list[Position] = self.positions.all
+        far = [self.positions.rows_apart(each, positions[at]) > 1 for each in positions]
         return bool(totals[at] - totals[far].max(initial=0.0) >= CLEAR_LEAD)

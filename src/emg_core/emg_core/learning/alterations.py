@@ -40,7 +40,7 @@ FAST_CONTACTS = FAST_SENSOR._replace(
 # to the distance of another gesture.
 ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15, start=1.3, tightest=1.0)
 # A few smooth channels, in which gestures differ by little but their level and their course.
-ENVELOPE = Leeway(effort=0.1, slip=0.04, doubt=1.4, start=0.82, persistence=0.8, smoothing=0.04)
+ENVELOPE = Leeway(effort=0.1, slip=0.04, doubt=1.4, start=0.82, persistence=1.5, smoothing=0.04)
 
 
 def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examples:

@@ -60,14 +60,10 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     passages, movements = (data.passages, data.movements) if chosen.all() else ((), ())
     shapes = fit_shapes(data.windows, examples, classifier, passages, movements, chosen)
     usual = usual_efforts(efforts, examples.classes, data.windows.marks.levels[chosen])
-    widest = np.full(len(usual), examples.leeway.start)
-    strokes = StrokeModel(
-        classifier,
-        shapes,
-        usual,
-        widest,
-        StrokeRules(MOST_WIDENING * examples.leeway.start, persistence=examples.leeway.persistence),
-    )
+    leeway = examples.leeway
+    limits = np.full(len(usual), leeway.start)
+    stroke_rules = StrokeRules(MOST_WIDENING * leeway.start, persistence=leeway.persistence)
+    strokes = StrokeModel(classifier, shapes, usual, limits, stroke_rules)
     if not examples.made_once:
         strokes = replace(strokes, limits=fit_limits(strokes, examples, folds, step))
     return classifier, replace(gate, model=classifier, strokes=strokes)

@@ -84,17 +84,15 @@ def log_amplitudes(context: Context) -> Extractor:
 
 
 def envelope_levels(context: Context) -> Extractor:
-    """Roots of the level in each half of the window, and the logarithm of the later one.
+    """Roots of the level in each half of the window, so that its course shows too.
 
-    An envelope's rest is near zero, so the logarithm's floor follows the gestures' level.
+    A floor keeps the root from magnifying the twitches of an idle channel.
     """
     scale = 1 / (context.level + TINY)
 
     def extract(windows: Windows) -> Features:
-        halves = np.array_split(np.abs(windows), 2, axis=1)
-        earlier, later = (mean(half) * scale for half in halves)
-        parts = (2 * np.sqrt(earlier), 2 * np.sqrt(later), np.log(later + ENVELOPE_FLOOR))
-        return np.concatenate(parts, axis=1)
+        halves = [mean(half) for half in np.array_split(np.abs(windows), 2, axis=1)]
+        return np.sqrt(np.concatenate(halves, axis=1) * scale + ENVELOPE_FLOOR)
 
     return extract
 
