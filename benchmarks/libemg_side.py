@@ -106,13 +106,20 @@ def stroke_answers(arrays: Any, group: str, window: int, step: int) -> dict[str,
 
 
 def stroke_decisions(
-    arrays: Any, group: str, window: int, step: int, rejection: float, votes: int, gain: float
+    arrays: Any,
+    group: str,
+    window: int,
+    step: int,
+    rejection: float,
+    votes: int,
+    floor: float,
+    gain: float,
 ) -> dict[str, Any]:
     """Through LibEMG's own rejection, voting and speed, to check the quick way against."""
     classifier = _stroke_classifier(arrays, group, window, step)
     classifier.add_rejection(rejection)
     classifier.add_majority_vote(votes)
-    classifier.velocity_mapping_handle = lambda share: gain * share
+    classifier.velocity_mapping_handle = lambda share: floor + gain * max(share, 0)
     windows = _stream(arrays, "use", window, step)
     acted, _ = classifier.run(features(windows, group))
     pairs = zip(windows, acted.tolist(), strict=True)

@@ -133,8 +133,10 @@ def missed(results: Results) -> list[str]:
 
 
 def draw_figure(folders: Sequence[Path]) -> None:
-    case = cases(*map(Sitting, folders[:2]))["same"]
-    caption = "The data set's first person, just after calibration. Grey cues were not trained."
+    case = cases(*map(Sitting, folders[:2]))["taught"]
+    caption = (
+        "The first person of myo-readings, after calibration. Grey movements were taught as rest."
+    )
     first_round = case.use[: len(GESTURES) + len(UNTRAINED)]
     trace = trace_of(case, trained(case.training))
     FIGURE.write_text(strokes_figure.draw(first_round, trace, caption) + "\n")
@@ -159,7 +161,7 @@ def main() -> None:
     if not args.no_peer:
         peer = peer_scores(chosen)
         best = best_setting(peer)
-        systems |= {"LibEMG at its best": peer[best], "LibEMG with no rejection": peer[SETTINGS[0]]}
+        systems |= {"LibEMG at its best": peer[best], "LibEMG as it comes": peer[SETTINGS[0]]}
         print(f"LibEMG's best of {len(peer)} settings: {best}.\n")
     headings = [heading for heading, _ in MEASURES.values()]
     print_table(["case", f"mean of {len(own)} people", *headings], rows(systems))

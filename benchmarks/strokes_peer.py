@@ -29,26 +29,32 @@ from emg_core.stroke_scores import REACTION, Trace
 LABELS = (REST, *GESTURES)
 WINDOW, STEP = 52, 5
 FEATURE_GROUPS = ("HTD", "LS4")
-REJECTIONS = (0.0, 0.9, 0.99, 0.9999, 0.999999)
-VOTES = (1, 5, 9, 15, 21)
-GAINS = (1.0, 0.6)
+REJECTIONS = (0.0, 0.99, 0.9999, 0.999999, 0.99999999)
+VOTES = (1, 9, 19, 31)
+SPEEDS = ((0.0, 1.0), (0.1, 0.5), (0.36, 0.0))
+"""LibEMG's own, which stops the arm when a hold sags; one with a floor; and a slow constant one."""
 
 
 class Setting(NamedTuple):
     group: str
     rejection: float
     votes: int
+    floor: float
     gain: float
-    """On LibEMG's proportional speed. A slower arm goes less far when it is wrong."""
+    """The speed is the floor, and this many times LibEMG's proportional speed."""
 
     def __str__(self) -> str:
         return (
-            f"{self.group} features and LDA, rejection below a confidence of {self.rejection:g}, "
-            f"a vote of {self.votes} windows, and {self.gain:g} times its proportional speed"
+            f"{self.group} features and LDA, rejection below a confidence of {self.rejection}, "
+            f"a vote of {self.votes} windows, "
+            f"and a speed of {self.floor:g} plus {self.gain:g} times its proportional one"
         )
 
 
-SETTINGS = [Setting(*each) for each in product(FEATURE_GROUPS, REJECTIONS, VOTES, GAINS)]
+SETTINGS = [
+    Setting(group, rejection, votes, *speed)
+    for group, rejection, votes, speed in product(FEATURE_GROUPS, REJECTIONS, VOTES, SPEEDS)
+]
 
 
 def peer_scores(people: Mapping[str, Sequence[Path]]) -> dict[Setting, list[dict[str, Measures]]]:
@@ -110,13 +116,14 @@ def _trace(found: Mapping[str, np.ndarray], setting: Setting) -> Trace:
     totals[setting.votes :] -= totals[: -setting.votes].copy()
     acted = np.maximum(totals.argmax(axis=1) - 1, 0)
     low, high = found["lows"][acted], found["highs"][acted]
-    speeds = np.clip(setting.gain * (found["efforts"] - low) / (high - low), 0, 1).round(2)
+    shares = np.maximum((found["efforts"] - low) / (high - low), 0)
+    speeds = np.minimum(setting.floor + setting.gain * shares, 1).round(2)
     times = (WINDOW + STEP * np.arange(len(acted))) / RATE
     return Trace(times, np.array(LABELS)[acted], np.where(acted > 0, speeds, 0.0))
 
 
 def _check_shortcut(peer: Peer, case: Case) -> None:
-    setting = Setting(FEATURE_GROUPS[0], 0.99, 9, 0.6)
+    setting = Setting(FEATURE_GROUPS[0], 0.99, 9, 0.1, 0.5)
     own = peer.ask("stroke_decisions", _arrays(case), window=WINDOW, step=STEP, **setting._asdict())
     quick = _trace(_answers(peer, case, setting.group), setting)
     is_same = quick.labels.tolist() == [LABELS[each] for each in own["acted"]]
