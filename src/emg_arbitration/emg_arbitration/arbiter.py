@@ -115,7 +115,7 @@ class Arbiter:
         trusted = not (self.suspended or after_fault or self._gesture_watch.fault(now))
         label = gesture.label if trusted else REST
         self._hold.update(label, now)
-        self.performer.notice(label, now)
+        self.performer.notice(gesture, now)
         if not trusted:
             self.lock.interrupt()
             self._presses = Presses()

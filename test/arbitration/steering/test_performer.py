@@ -58,6 +58,16 @@ def test_a_hold_meant_to_change_mode_does_not_open_the_hand_in_grip_mode():
     assert wearer.settle("hand_open", 1.6).gripper == -1
 
 
+def test_an_open_hand_in_the_midst_of_another_effort_needs_a_longer_hold():
+    wearer = Wearer()
+    wearer.do(seconds=1, said={"rejection": "unsure", "raw_label": "ulnar_deviation"})
+    assert all_effects(wearer.do("hand_open", 1.4)) == set()
+    assert wearer.settle("hand_open").gripper == -1
+    wearer.do()
+    wearer.do("hand_close", 2)
+    assert wearer.settle("hand_open", 0.6).gripper == -1
+
+
 @pytest.mark.parametrize("dropout", [0.1, 0.3, 0.8])
 def test_the_gesture_that_changed_mode_cannot_open_the_hand_after_a_dropout(tmp_path, dropout):
     path = tmp_path / "mine.yaml"

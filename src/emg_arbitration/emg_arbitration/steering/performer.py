@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 
 from emg_arbitration.actions import AT_ONCE, Action, spoken
-from emg_arbitration.holds import Hold
-from emg_arbitration.inputs import ArmReport
-from emg_arbitration.mapping import Mapping
+from emg_arbitration.holds import FORGIVEN_PAUSE, Hold
+from emg_arbitration.inputs import ArmReport, GestureInput
+from emg_arbitration.mapping import FOREARM_DIRECTIONS, Mapping
 from emg_arbitration.settings import ArbiterSettings
 from emg_arbitration.steering.intent import STILL, Intent, Outbox
 from emg_arbitration.steering.places import NEW_PLACE, Places
@@ -30,6 +30,9 @@ class Performer:
         """Whether the last input was held long enough to act, and whether that used it up."""
         self._scanned_at = self._last_at = self._brought_at = -math.inf
         self._changer = ""
+        self._noticed_at = 0.0
+        self._other_effort = 0.0
+        """Seconds of other gestures than the gripper's, since the hand was last relaxed."""
         self._tipping = self._warned = False
         self.set_mode(next(iter(mapping.modes)))
 
@@ -61,8 +64,14 @@ class Performer:
             action = Action("save_place") if saves else Action("place", place=self.places.chosen)
         return action.words(vehicle=self.mapping.vehicle)
 
-    def notice(self, label: str, now: float) -> None:
+    def notice(self, gesture: GestureInput, now: float) -> None:
         """Every decision, also those that are not acted on."""
+        elapsed, self._noticed_at = min(now - self._noticed_at, FORGIVEN_PAUSE), now
+        label, likeliest = gesture.label, self.actions.get(gesture.raw_label or gesture.label)
+        if gesture.relaxed:
+            self._other_effort = 0.0
+        elif likeliest is None or likeliest.kind not in ("open", "close"):
+            self._other_effort += elapsed
         if label == self._changer and label != REST:
             self._last_at = now
         elif now - self._last_at > CLEAR_PAUSE:
@@ -102,11 +111,15 @@ class Performer:
     def _hold(self, name: str, action: Action) -> float:
         holds = self.settings.hold
         if action.kind == "open":
-            # A wearer who mistakes the mode must have time to notice, and to let go.
-            return holds.open + (CLEAR_PAUSE if self.mapping.selects(name) else 0.0)
+            return holds.open + (CLEAR_PAUSE if self._may_be_mistaken(name) else 0.0)
         if action.kind in ("place", "drink", "tip"):
             return holds.place
         return holds.home if action.kind in ("home", "save_place") else holds.mode
+
+    def _may_be_mistaken(self, opener: str) -> bool:
+        """The wearer may have mistaken the mode, or the recognizer a gesture that goes on."""
+        astray = self._other_effort > self.settings.hold.open and opener not in FOREARM_DIRECTIONS
+        return astray or self.mapping.selects(opener)
 
     def _prepare(self, name: str, action: Action, hold: Hold, now: float) -> None:
         if action.kind == "drink" and now - self._brought_at > CLEAR_PAUSE:
@@ -114,7 +127,7 @@ class Performer:
             arm = self.arm
             self._tipping = MOUTH not in arm.places or arm.at_place == MOUTH or arm.tilt > TIPPED
         overdue = hold.seconds >= self.settings.hold.mode
-        if action.kind == "open" and self.mapping.selects(name) and overdue and not self._warned:
+        if action.kind == "open" and overdue and not self._warned and self._may_be_mistaken(name):
             self._outbox.tell("opening", "opening")
         self._warned = overdue
 
