@@ -83,6 +83,18 @@ def test_what_would_have_to_fit_in_memory_has_a_limit(tmp_path, monkeypatch):
             open_recording(path)
 
 
+def test_formatted_rows_have_a_limit_and_plain_ones_none(tmp_path, monkeypatch):
+    monkeypatch.setattr(spreadsheet, "MOST_FORMATTED_ROWS", 100)
+    path = saved(tmp_path, "a.xlsx")
+    assert open_recording(path).length == 1000
+    book = sys.modules["openpyxl"].load_workbook(path)
+    for row in range(1, 1000):
+        book["EMG"].row_dimensions[row].height = 12
+    book.save(path)
+    with pytest.raises(UserError, match="may have 100 of them"):
+        open_recording(path)
+
+
 def test_xdf_keeps_a_pause_as_a_gap_with_markers_on_another_clock(tmp_path):
     pytest.importorskip("pyxdf")
     times = np.r_[0:500, 1500:2000] / 500

@@ -1,6 +1,7 @@
 """A sheet of an .xlsx workbook, through openpyxl. It is read as the table that it shows."""
 
 import csv
+import re
 import tempfile
 import warnings
 import weakref
@@ -20,6 +21,9 @@ from emg_core.recordings.tables.table import read_table
 
 LARGEST_TEXT = 1 << 25
 """Bytes of a workbook's table of texts, which openpyxl holds in memory."""
+MOST_FORMATTED_ROWS = 300_000
+"""openpyxl also holds each row's height and style, where a row states them."""
+_FORMATTED_ROW = re.compile(rb"<row [^>]*\b(ht|s|hidden)=")
 _COUNTED_ROWS = 1000
 # A broken XML file raises a kind of SyntaxError.
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, LookupError, ValueError)
@@ -31,7 +35,9 @@ def read_xlsx(path: Path, options: ReadOptions) -> Recording:
     text = tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="")  # noqa: SIM115
     try:
         with path.open("rb") as file, warnings.catch_warnings():
-            _check_text_size(path, zipfile.ZipFile(file))
+            archive = zipfile.ZipFile(file)
+            _check_text_size(path, archive)
+            is_formatted = _has_formatted_rows(archive)
             warnings.simplefilter("ignore")  # of styles and extensions
             with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
                 sheet = _sheet(path, book.worksheets, options.signal)
@@ -40,6 +46,11 @@ def read_xlsx(path: Path, options: ReadOptions) -> Recording:
                 writer = csv.writer(text, delimiter="\t", lineterminator="\n")
                 for number, row in enumerate(sheet.values):
                     writer.writerow(map(_as_text, row))
+                    if is_formatted and number >= MOST_FORMATTED_ROWS:
+                        raise UserError(
+                            f"{path}: a sheet whose rows are formatted may have "
+                            f"{MOST_FORMATTED_ROWS:,} of them. Save it as CSV."
+                        )
                     if not number % 1000:
                         options.progress(min(number / rows, 1.0))
     except _UNREADABLE as error:
@@ -60,6 +71,17 @@ def _check_text_size(path: Path, archive: zipfile.ZipFile) -> None:
             f"{path}: it holds over {LARGEST_TEXT >> 20} MB of text, perhaps numbers that are "
             "stored as text. Save the sheet as CSV."
         )
+
+
+def _has_formatted_rows(archive: zipfile.ZipFile) -> bool:
+    """LibreOffice formats every row, and others often just the header."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            with archive.open(name) as sheet:
+                start = sheet.read(1 << 18)
+            if 2 * len(_FORMATTED_ROW.findall(start)) > max(start.count(b"<row "), 20):
+                return True
+    return False
 
 
 def _sheet(path: Path, sheets: list[Any], signal: str) -> Any:
