@@ -9,6 +9,7 @@ from emg_core.decoder import check_fit
 from emg_core.errors import UserError
 from emg_core.learning.alterations import make_examples
 from emg_core.learning.fingerprints import MAX_FINGERPRINTS, fingerprints
+from emg_core.learning.refitting import refitted
 from emg_core.learning.sorting import NOT_MADE, sort_takes
 from emg_core.learning.takes import (
     Progress,
@@ -22,7 +23,6 @@ from emg_core.learning.takes import (
 )
 from emg_core.profile import Profile
 from emg_core.recording import REST, Recording
-from emg_core.refitting import refitted
 from emg_core.signal.channels import UNUSABLE, bad_channels, channel_levels, envelope_floor
 from emg_core.signal.rotation import Rotation, estimate_rotation
 from emg_core.soundness import check_made
@@ -70,9 +70,10 @@ def adapt_in_detail(
     takes = sorting.steady
     found = [label for label in profile.labels if label in labels_of(takes)]
     missing = tuple(label for label in profile.labels if label not in found)
-    if missing and not profile.layout.wraps:
+    excused = sorting.not_made if profile.follows else ()
+    if set(missing) - set(excused) and not profile.layout.wraps:
         raise UserError(
-            f"{recordings[0].name} lacks {', '.join(missing)}. Only a ring or a cylinder can be "
+            f"{where} lacks {', '.join(missing)}. Only a ring or a cylinder can be "
             "adapted from some of the gestures; record each of them once."
         )
     rotation = None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emg_core.arrays import Floats
-from emg_core.deciders import StrokeDecider, WindowDecider
+from emg_core.deciding.deciders import StrokeDecider, WindowDecider
 from emg_core.deciding.rejection import most_likely
 from emg_core.errors import UserError
 from emg_core.following import Sittings

@@ -9,13 +9,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emg_core.decoder import decode
+from emg_core.decoder import Decoder, decode
 from emg_core.errors import UserError
+from emg_core.following import load_sittings, sittings_path
 from emg_core.profile import load_profile, save_profile
 from emg_core.recordings import open_recording
 from support.signals import decide, perform, profile
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures/format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 SAMPLE = FORMAT_1 / "hudgins.profile"
 
 
@@ -25,7 +27,22 @@ def test_a_format_1_profile_decides_as_it_did_when_it_was_made(name):
     decisions = list(
         decode(load_profile(FORMAT_1 / f"{name}.profile"), open_recording(FORMAT_1 / "bag"))
     )
-    with (FORMAT_1 / f"{name}.csv").open() as file:
+    assert_as_stored(decisions, FORMAT_1 / f"{name}.csv")
+
+
+@pytest.mark.parametrize("name", ["strokes", "envelope"])
+def test_a_format_2_profile_and_its_sittings_decide_as_they_did(name, tmp_path):
+    """Nor are these. Their wearer is synthetic."""
+    path = FORMAT_2 / f"{name}.profile"
+    loaded = load_profile(path)
+    decoder = Decoder(loaded, sittings=load_sittings(sittings_path(path), loaded))
+    assert_as_stored(decoder.push(np.load(path.with_suffix(".npy")), 0), path.with_suffix(".csv"))
+    save_profile(loaded, tmp_path / "again.profile")
+    assert (tmp_path / "again.profile").read_bytes() == path.read_bytes()
+
+
+def assert_as_stored(decisions, path):
+    with path.open() as file:
         rows = list(csv.DictReader(file))
     assert [(each.end_index, each.raw_label, each.label) for each in decisions] == [
         (round(float(row["time"]) * 200), row["raw_label"], row["label"]) for row in rows
@@ -35,8 +52,8 @@ def test_a_format_1_profile_decides_as_it_did_when_it_was_made(name):
         assert [getattr(each, column) for each in decisions] == pytest.approx(expected, abs=2e-3)
 
 
-def rewritten(path, manifest=lambda content: None, **entries):
-    with zipfile.ZipFile(SAMPLE) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
+def rewritten(path, manifest=lambda content: None, source=SAMPLE, **entries):
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
         content = json.loads(old.read("manifest.json"))
         manifest(content)
         files = {name: old.read(name) for name in old.namelist()}
@@ -143,6 +160,24 @@ def test_an_edited_manifest_is_refused_or_still_decides_safely(tmp_path_factory,
         return
     for decision in decide(loaded, perform(profile(), ("hand_close", 0.5))):
         assert 0 <= decision.speed <= 1
+
+
+@pytest.mark.parametrize(
+    ("change", "entries"),
+    [
+        ({"strokes": {"widest": 1}}, {}),
+        ({"envelope_floor": [0]}, {}),
+        ({"left_out": []}, {}),
+        ({}, {"strokes/limits": npy(np.zeros(4))}),
+        ({}, {"shapes/ignored": npy(np.zeros((1, 3)))}),
+        ({}, {"shapes/drift": npy(-np.eye(80))}),
+    ],
+)
+def test_strokes_that_cannot_be_used_are_refused(tmp_path, change, entries):
+    source = FORMAT_2 / "strokes.profile"
+    path = rewritten(tmp_path / "a.profile", lambda old: old.update(change), source, **entries)
+    with pytest.raises(UserError, match="is damaged"):
+        load_profile(path)
 
 
 def test_saving_replaces_nothing_unasked_and_leaves_no_draft(tmp_path, monkeypatch):

@@ -102,13 +102,10 @@ class StrokeJudge:
             self._deficits = [0.0] * len(scores)
         if not gesture:
             return 0
-        kept, pairs = (
-            math.exp(-self._step / self._rules.persistence),
-            zip(self._deficits, scores, strict=True),
-        )
-        self._deficits = [
-            kept * old + min(MAX_DEFICIT, scores[gesture] - new) for old, new in pairs
-        ]
+        kept = math.exp(-self._step / self._rules.persistence)
+        for label, score in enumerate(scores):
+            deficit = min(MAX_DEFICIT, scores[gesture] - score)
+            self._deficits[label] = kept * self._deficits[label] + deficit
         return self._deficits.index(min(self._deficits[1:]), 1)
 
     def _starting(self, features: Floats, offsets: Floats) -> str:

@@ -1,5 +1,6 @@
 """Finds when the muscles made each gesture. Labels usually say only when it was asked for."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ MAX_CHANNELS = 64
 
 
 class _Stroke(NamedTuple):
-    """In samples. `start` and `stop` are the cue's, `onset` and `offset` the muscles'."""
+    """`onset` and `offset` are the samples at which the muscles began and ended."""
 
     cue: Segment
     onset: int
@@ -44,25 +45,31 @@ def aligned(recording: Recording, segments: Sequence[Segment], pipeline: Pipelin
         return list(segments)
     frames = _strengths(recording, pipeline)
     strokes = [_stroke(cue, frames, pipeline) for cue in cues]
-    relaxing = round(RELAXING * pipeline.rate)
-    spans = np.array([(each.onset, each.offset + relaxing) for each in strokes])
-    starts = np.array([cue.start for cue in cues])
-    kept = []
-    for segment in segments:
-        start, stop = segment[:2]
-        if segment.label == REST:
-            start = int(spans[spans[:, 0] <= start, 1].max(initial=start))
-            stop = int(spans[spans[:, 1] >= stop, 0].min(initial=stop))
-        else:
-            own = strokes[starts.searchsorted(start, "right") - 1]
-            start, stop = max(start, own.onset), min(stop, own.offset)
-        # A scrap is better learned from as it was labelled than lost.
-        is_enough = stop - start >= min(2 * pipeline.window, segment.stop - segment.start)
-        if is_enough or segment.label != REST or len(segments) == len(cues) + 1:
-            kept.append(segment._replace(start=start, stop=stop) if is_enough else segment)
-        elif stop - start >= pipeline.window:
-            kept.append(segment._replace(start=start, stop=stop))
-    return [*kept, *_passages(strokes, pipeline)]
+    holds = [_hold(each, strokes, pipeline) for each in segments if each.label != REST]
+    rests = [each for each in segments if each.label == REST]
+    # Pauses too short to trim are better learned from as they were labelled than lost.
+    rests = list(_relaxed(rests, strokes, pipeline)) or rests
+    return [*sorted(holds + rests), *_passages(strokes, pipeline)]
+
+
+def _hold(segment: Segment, strokes: Sequence[_Stroke], pipeline: Pipeline) -> Segment:
+    own = strokes[bisect_right(strokes, segment.start, key=lambda each: each.cue.start) - 1]
+    start, stop = max(segment.start, own.onset), min(segment.stop, own.offset)
+    is_enough = stop - start >= 2 * pipeline.window
+    return segment._replace(start=start, stop=stop) if is_enough else segment
+
+
+def _relaxed(
+    rests: Sequence[Segment], strokes: Sequence[_Stroke], pipeline: Pipeline
+) -> Iterator[Segment]:
+    """What is left of each rest between the strokes on either side of it."""
+    onsets = np.array([each.onset for each in strokes])
+    ends = np.array([each.offset for each in strokes]) + round(RELAXING * pipeline.rate)
+    for rest in rests:
+        start = int(ends[onsets <= rest.start].max(initial=rest.start))
+        stop = int(onsets[ends >= rest.stop].min(initial=rest.stop))
+        if stop - start >= pipeline.window:
+            yield rest._replace(start=start, stop=stop)
 
 
 def _cues(segments: Sequence[Segment]) -> list[Segment]:
@@ -109,12 +116,7 @@ def _stroke(cue: Segment, frames: Floats, pipeline: Pipeline) -> _Stroke:
     onset = len(before) + delay
     lead = np.concatenate([before, early])[max(0, onset - reach // 5) : onset]
     rises = len(lead) > 0 and CLEAR_RISE * lead.mean() < np.median(held.mean(axis=1))
-    return _Stroke(
-        cue,
-        cue.start + delay * size,
-        cue.stop - haste * size,
-        rises,
-    )
+    return _Stroke(cue, cue.start + delay * size, cue.stop - haste * size, bool(rises))
 
 
 def _unbroken(frames: Floats) -> Floats:

@@ -15,6 +15,8 @@ UNUSABLE = (FLAT, CORRUPT)
 FLAT_SHARE = 0.01
 CORRUPT_SHARE = 0.05
 NOISY_FACTOR = 5.0
+QUIETEST_SHARE = 0.02
+"""Of the gestures' level. Beside an envelope that rests at zero, any other would seem noisy."""
 FLOOR_QUANTILE = 0.02
 FLOOR_SAMPLES = 20_000
 
@@ -39,7 +41,8 @@ def bad_channels(
     noisy = np.zeros_like(flat)
     if REST in labels and not flat.all():
         rest = levels[labels.index(REST)]
-        noisy = rest > NOISY_FACTOR * np.median(rest[~flat]) + TINY
+        usual = max(np.median(rest[~flat]), QUIETEST_SHARE * np.median(strongest))
+        noisy = rest > NOISY_FACTOR * usual + TINY
     problems = np.select([corrupt, flat, noisy], [CORRUPT, FLAT, NOISY], "")
     return {int(channel): str(why) for channel, why in zip(used, problems, strict=True) if why}
 
