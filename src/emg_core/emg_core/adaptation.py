@@ -25,7 +25,7 @@ from emg_core.profile import Profile
 from emg_core.recording import REST, Recording
 from emg_core.signal.channels import UNUSABLE, bad_channels, channel_levels, envelope_floor
 from emg_core.signal.rotation import Rotation, estimate_rotation
-from emg_core.soundness import check_made
+from emg_core.soundness.checks import check_made
 
 MIN_RECOGNIZED = 0.5
 BEFORE_ADAPTING = ", before adapting"

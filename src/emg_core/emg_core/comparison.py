@@ -13,13 +13,13 @@ from emg_core.layout import Layout
 from emg_core.learning.classifiers import CLASSIFIERS, classifier_name
 from emg_core.learning.fitting import TrainingSet, fit_recognizer
 from emg_core.learning.folds import MAX_FOLDS, make_folds, repetition_ranks
-from emg_core.learning.rehearsal import acted_on
 from emg_core.learning.takes import Progress, no_progress
 from emg_core.methods import METHODS, default_method, suits
 from emg_core.profile import Profile
 from emg_core.recording import Recording
 from emg_core.scores import Scores, motion_figures, percent
 from emg_core.signal.channels import channel_levels, ranked_channels
+from emg_core.soundness.rehearsal import acted_on
 from emg_core.train_options import TrainOptions
 from emg_core.training import prepare
 

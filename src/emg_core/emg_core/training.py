@@ -12,7 +12,6 @@ from emg_core.learning.alterations import make_examples
 from emg_core.learning.classifiers import CLASSIFIERS
 from emg_core.learning.fingerprints import fingerprints
 from emg_core.learning.fitting import TrainingSet, fit_profile
-from emg_core.learning.rehearsal import motion_at_rest
 from emg_core.learning.sorting import NOT_MADE, sort_takes
 from emg_core.learning.takes import (
     Progress,
@@ -38,13 +37,14 @@ from emg_core.signal.channels import (
 from emg_core.signal.envelope import kind_of
 from emg_core.signal.filters import MAINS_SECONDS, design_filters, detect_mains
 from emg_core.signal.pipeline import Pipeline
-from emg_core.soundness import (
+from emg_core.soundness.checks import (
     check_distinct,
     check_made,
     check_scores,
     check_still,
     faulty_gestures,
 )
+from emg_core.soundness.rehearsal import motion_at_rest
 from emg_core.train_options import TrainOptions
 
 __all__ = ["TrainOptions", "train"]

@@ -111,9 +111,9 @@ class StrokeDecider:
     def _observe(self, features: Floats, effort: float, verdict: Verdict) -> None:
         if not (hold := self._holds.add(features, effort)):
             return
-        if verdict.rejection == IGNORED:
-            return
-        self._watch.note(hold, answered=not self._judge.is_idle)
+        if verdict.rejection != IGNORED:
+            self._watch.note(hold, answered=not self._judge.is_idle)
+        # The follower sees even those, as on a turned sensor any gesture may look like one.
         prompt = self._judge.acted_for >= PROMPT_WINDOWS * self._windows_apart
         if self._follower and self._follower.learn(hold, prompt):
             self._is_outdated = True

@@ -13,13 +13,13 @@ from emg_core.learning.alterations import make_examples
 from emg_core.learning.classifiers.gaussians import Gaussians
 from emg_core.learning.examples import Examples
 from emg_core.learning.folds import make_folds
-from emg_core.learning.rehearsal import motion_at_rest
 from emg_core.learning.shape_fitting import IGNORED_SHAPES, fit_shapes
 from emg_core.learning.sorting import Sorted
 from emg_core.learning.takes import Progress, WindowSet, usable_windows
 from emg_core.profile import Profile
 from emg_core.scores import Scores
-from emg_core.soundness import check_distinct, check_still
+from emg_core.soundness.checks import check_distinct, check_still
+from emg_core.soundness.rehearsal import motion_at_rest
 
 REFITTED_MARGIN = 1.1
 SHARED_CHANGE = 0.5

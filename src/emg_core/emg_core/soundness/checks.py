@@ -1,4 +1,4 @@
-"""Whether a profile is fit to drive an arm."""
+"""Refuses a profile that moves the arm at rest, or cannot tell its gestures apart."""
 
 from collections.abc import Sequence
 from statistics import fmean
