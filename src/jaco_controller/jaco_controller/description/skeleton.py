@@ -94,7 +94,7 @@ class Skeleton:
 def _add_link(robot: Element, name: str, reach: Vector, radius: float) -> None:
     """A ball at the joint, and a rod from it to `reach`."""
     link, length = SubElement(robot, "link", name=name), math.hypot(*reach)
-    shapes = [("sphere", {}, Pose())]
+    shapes: list[tuple[str, dict[str, str], Pose]] = [("sphere", {}, Pose())]
     if length:
         along = turned(UNTURNED, turn_onto(Z, scale(reach, 1 / length)))
         shapes.append(("cylinder", {"length": repr(length)}, Pose(scale(reach, 0.5), along)))

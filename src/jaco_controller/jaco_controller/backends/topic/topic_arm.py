@@ -89,8 +89,10 @@ class TopicArm:
     def close(self) -> None:
         self._output.publish(STILL)
         self._guard.close()
-        for part in filter(None, (self._watch, self._gripper)):
-            part.close()
+        if self._watch:
+            self._watch.close()
+        if self._gripper:
+            self._gripper.close()
 
     def _problem(self, now: float) -> str:
         guarded = self._guard.is_ready(now)
