@@ -81,7 +81,7 @@ def test_an_untrained_gesture_is_rejected_however_confident_the_classifier(metho
 
 def test_a_high_tolerance_lets_it_through():
     trained = profile(tolerance=100)
-    decisions = decide(trained, perform(trained, ("radial_deviation", 2)))
+    decisions = decide(trained, perform(trained, ("hand_open", 2)))
     assert np.mean([each.label != "rest" for each in decisions]) > 0.5
 
 

@@ -29,7 +29,7 @@ def test_a_moved_band_is_restored(data):
     person = data(name) / "subject0"
     old, later = train(read(name, person / "training")), read(name, person / "trial_2")
     new = adapt(old, read(name, person / "trial_1", repetitions=[0]))
-    assert evaluate(old, later).scores.accuracy < 0.8
+    assert evaluate(old, later, follow=False).scores.accuracy < 0.8
     assert evaluate(new, later).scores.accuracy > 0.93
 
 

@@ -252,10 +252,10 @@ def test_scraps_of_data_give_a_result_or_a_refusal(layout, method, holds, rest_l
         segments.append(Segment(start, start + length, ("rest", "a", "b")[gesture]))
     source = ArrayRecording(np.concatenate(parts), 200, layout=layout, segments=segments)
     try:
-        trained = train([source], TrainOptions(method))
+        adapted = adapt(train([source], TrainOptions(method)), [source])
     except UserError:
         return
-    assert evaluate(adapt(trained, [source]), [source]).scores.windows
+    assert evaluate(adapted, [source]).scores.windows
     assert compare([source], [TrainOptions(method)])[0][0].scores.windows
 
 

@@ -59,9 +59,13 @@ class Follower:
         return self._sittings.known[-1] if self._sittings.known else self._calibrated
 
     def correction(self) -> Correction:
-        """Besides the present sitting, the latest ones at much the same position count too."""
-        now = self.sitting
-        earlier = [each for each in self._sittings.known[-2::-1] if each.is_learned]
+        """The calibration counts too while the sensor sits much as it did then.
+
+        So do the latest sittings, but only for a wearer whose gestures keep differing. For others
+        they would add little but whatever had been matched wrongly.
+        """
+        now, excess = self.sitting, max(0.0, self._sittings.misses - FORGIVEN_MISSES)
+        earlier = [each for each in self._sittings.known[-2::-1] if each.is_learned and excess]
         near = [
             each.means
             for each in (now, *earlier[:LIVE_SITTINGS], self._calibrated)
@@ -69,8 +73,7 @@ class Follower:
         ]
         turn, flipped = now.position
         order = np.argsort(self._positions.order(round(turn), flipped, now.means.shape[1]))
-        widening = WIDENING ** max(0.0, self._sittings.misses - FORGIVEN_MISSES)
-        return Correction(order, np.array(near)[..., order], now.gains, widening)
+        return Correction(order, np.array(near)[..., order], now.gains, WIDENING**excess)
 
     def learn(self, hold: Hold, answered: bool) -> bool:
         """Whether anything has changed. `answered` says that the hold moved the arm promptly."""
@@ -90,6 +93,10 @@ class Follower:
             if hold.is_new and match.newest_is_gesture:
                 misses = memory.misses + (-MISS_MADE_UP if answered else 1)
                 memory.misses = min(MAX_MISSES, max(0.0, misses))
+            # While every gesture is answered, a change could only let other movements in.
+            apart = self._positions.rows_apart(found.position, self.sitting.position)
+            if not memory.misses and apart <= NEAR_ROWS:
+                return False
         others = [each for each in memory.known if not self._matcher.is_same(each, found)]
         memory.known[:] = [*others[1 - MAX_SITTINGS :], found]
         memory.changes += 1

@@ -21,7 +21,7 @@ LEAST_LIKENESS = -0.3
 """Likeness is the logarithm of the distance to other movements, over that to the gesture."""
 BEHIND = 0.6
 """By which a gesture's likeness may fall short of the second best gesture's."""
-ON_ITS_OWN = 3.0
+ON_ITS_OWN = 2.5
 """Times the others' squared distance, that one gesture may have moved."""
 RIVAL_HOLDS = 10
 AGEING = 0.005
