@@ -14,6 +14,7 @@ from pathlib import Path
 
 from benchmarks.harness import PRODUCT, print_table, synthetic_profile, verdict
 from emg_core.recordings.bags.bag import read_messages
+from emg_ros.convert import to_seconds
 
 LOOPS_PER_CORE = 3
 
@@ -46,20 +47,25 @@ def run_graph(folder: Path, seconds: float, real_time: bool) -> list[float]:
 
 
 def read_bag(bag: Path) -> tuple[Counter[str], float, str]:
-    """The reasons for the stops, the longest pause between two commands, and the priority."""
+    """The reasons for the stops, the longest pause in a motion, and the priority.
+
+    By the controller's own stamps: the recorder has no priority, and gets its messages late.
+    """
     stops: Counter[str] = Counter()
-    faulted, last, longest, priority = False, None, 0.0, "ordinary"
-    for topic, nanoseconds, message in read_messages(
-        bag, ["teleop/state", "cmd_twist", "/diagnostics"]
-    ):
+    faulted, moved_at, longest, priority = False, 0.0, 0.0, "ordinary"
+    for topic, _, message in read_messages(bag, ["teleop/state", "arm/twist", "/diagnostics"]):
         if topic.endswith("teleop/state"):
             stops.update([message.reason] if message.fault and not faulted else [])
             faulted = message.fault
-        elif topic.endswith("cmd_twist"):
-            longest, last = max(longest, 1e-9 * (nanoseconds - (last or nanoseconds))), nanoseconds
+        elif topic.endswith("arm/twist"):
+            now, linear = to_seconds(message.header.stamp), message.twist.linear
+            longest = max(longest, now - (moved_at or now))
+            moved_at = now if any((linear.x, linear.y, linear.z)) else 0.0
         else:
             values = {each.key: each.value for each in message.status[0].values}
             priority = values.get("priority", priority)
+    if not (longest or stops):
+        sys.exit("error: the arm never moved.")
     return stops, longest, priority
 
 
@@ -79,7 +85,7 @@ def main() -> None:
         "Cores",
         "Load",
         "Priority",
-        "Longest pause of cmd_twist",
+        "Longest pause in a motion",
         "Stops",
         "None?",
     )
