@@ -42,10 +42,10 @@ def browser_or_skip():
 
 class Visitor:
     def __init__(self, browser, url):
-        from playwright.sync_api import expect
+        from playwright import sync_api
 
-        expect.set_options(timeout=60_000)
-        self.expect = expect
+        sync_api.expect.set_options(timeout=60_000)
+        self.expect, self.timeout_error = sync_api.expect, sync_api.TimeoutError
         self.page = browser.new_page(viewport=LAPTOP)
         self.page.set_default_timeout(60_000)
         self._url, self._errors, self._requests = url.partition("#")[0], [], []

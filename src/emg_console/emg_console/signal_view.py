@@ -154,7 +154,7 @@ class SignalView:
         window = self._samples[-self._window :]
         if self._floor.levels is None:
             return window
-        signs = np.resize(np.float32([1, -1]), (len(window), 1))
+        signs = np.resize(np.array([1, -1], np.float32), len(window))[:, None]
         return (window - self._floor.levels) * signs
 
     def _layout_for(self, text: str) -> Layout:

@@ -69,7 +69,7 @@ def test_driving_says_in_plain_words_what_does_what_and_why_the_arm_is_still(vis
     stage.change(
         state={"enabled": False, "fault": True, "reason": "the arm went the wrong way"},
         arm={"hands_free": True, "needs_helper": True},
-        wearer={"menu": MENU | {"index": 1}},
+        wearer={"hands_free": True, "menu": MENU | {"index": 1}},
     )
     visitor.sees("The arm went the wrong way. A helper has to enable it.", ".reason")
     visitor.sees("Recentre", "#menu [aria-current=true]")

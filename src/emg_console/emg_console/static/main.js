@@ -37,7 +37,8 @@ const app = {
   configure: (changes) => app.act("configure", { changes }),
   async chooseWearer(wearer) {
     const { ok, text } = await app.act("choose_wearer", { wearer });
-    if (ok) toast(`Now using ${wearer}'s settings, and the profile ${text}`);
+    if (ok)
+      toast(`Now using ${wearer}'s settings, and the profile ${text}. Enable the arm to drive`);
   },
 };
 

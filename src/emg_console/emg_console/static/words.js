@@ -30,7 +30,11 @@ export function directed(amount, unit, positive, negative) {
 }
 
 /** The two ways along x, y and z, for the wearer of a JACO. */
-export const WAYS = { x: ["left", "right"], y: ["back", "forward"], z: ["up", "down"] };
+export const WAYS = {
+  x: ["left", "right"],
+  y: ["towards you", "away from you"],
+  z: ["up", "down"],
+};
 
 export const SIDES = [
   ["right", "Right arm"],

@@ -20,7 +20,7 @@ class Directions {
     const key = this.key(menu.gesture) ?? keys[0];
     return menu.items[menu.index] === item
       ? `Hold ${key} to choose ${item}.`
-      : `Tap ${key} for the next, until ${item}.`;
+      : `Tap ${key} for the next, from ${menu.items[menu.index]} towards ${item}.`;
   }
 
   /** What has to come before any steering, or nothing. */
@@ -85,7 +85,7 @@ const STEPS = [
   },
   {
     title: "Drink",
-    how: (to) => to.perform("drink", "afresh, to tip the cup"),
+    how: (to) => to.perform("drink", "to tip the cup, after a second's rest"),
     isDone: ({ arm }) => degrees(arm.tilt) > TIPPED,
   },
   {

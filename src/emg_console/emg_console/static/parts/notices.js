@@ -7,10 +7,13 @@ import { capital, sentence } from "../words.js";
 export function notices(app) {
   const place = document.getElementById("notices");
   const line = (text, ...more) => html("div.notice", icon("warning"), html("p", text), ...more);
-  const draw = rebuilt(place, (isUnfit, canRefit, texts) => [
+  const draw = rebuilt(place, (isUnfit, canRefit, how, texts) => [
     isUnfit &&
       line(
-        [html("b", "Refit. "), "The profile no longer fits the way the sensor sits."],
+        [
+          html("b", "Refit. "),
+          `The profile no longer fits the way the sensor sits. ${how && `To start one, ${how}.`}`,
+        ],
         canRefit && button("", "Refit now", () => app.act("refit")),
       ),
     ...texts.filter(Boolean).map((text) => line(sentence(text))),
@@ -19,7 +22,7 @@ export function notices(app) {
     render(live) {
       const { calibration, wearer, arm } = live;
       const isUnfit = needsRefit(live) && !calibration?.feedback;
-      draw(isUnfit, Boolean(calibration), [wearer?.problem, arm?.notice]);
+      draw(isUnfit, Boolean(calibration), wearer?.refit ?? "", [wearer?.problem, arm?.notice]);
     },
   };
 }

@@ -8,7 +8,7 @@ import { spoken } from "../words.js";
 const REPEAT_AFTER = 100;
 const [MODERATE, STRONG] = [0.6, 1];
 const CHAIR_TURN = radians(30);
-const GAP_SECONDS = 0.4;
+const GAP_SECONDS = 0.6;
 // By position on the keyboard. The first of each is the one that the page shows.
 const KEYS = {
   forearm_left: ["KeyA", "ArrowLeft"],

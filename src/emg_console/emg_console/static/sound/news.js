@@ -17,14 +17,14 @@ const EVENT_TUNES = {
 /** Each is `[read, tell]`: when what `read` gives has changed, `tell` may make news of it. */
 const WATCHED = [
   [
-    ({ state }) => state?.enabled,
+    ({ state }) => Boolean(state?.enabled),
     (enabled, live) => {
       if (enabled) return { tune: "enabled", words: "Enabled" };
       const { headline, reason } = describe("live", live);
-      const tune = live.state.fault ? "fault" : "stopped";
+      const tune = live.state?.fault ? "fault" : "stopped";
       return {
         tune,
-        words: live.state.fault ? `${headline}. ${reason}` : headline,
+        words: live.state?.fault ? `${headline}. ${reason}` : headline,
         isUrgent: true,
       };
     },
