@@ -20,7 +20,7 @@ CONTROL_PATH = ("source", "recognizer", "arbiter", "controller")
 BYSTANDERS = ("recorder", "console", "calibrator")
 STRIKE_LASTS = 0.32
 WATCHED_FOR = 0.2
-PATIENCE = 30.0
+PATIENCE = 60.0
 TOP_SPEED = 0.2
 MIDDLE = 0.56
 """The arm goes up and down about this height, where its joints allow it its top speed. m."""
