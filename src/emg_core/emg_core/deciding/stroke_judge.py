@@ -1,6 +1,7 @@
 """Acts on strokes: hard to start, easy to hold, and over as soon as the muscles let go."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from emg_core.deciding.stroke_model import Places, StrokeModel, stroke_doubt
 
 FULL_STROKE = 0.5
 """Seconds. A shorter one has moved the limb less, so its rebound is over sooner."""
+ONSET_SECONDS = 1.0
 RETURN_SECONDS = 1.0
 """For so long after a stroke, the wearer's own way of returning from it rivals other gestures."""
 MAX_DEFICIT = 5.0
@@ -56,6 +58,7 @@ class StrokeJudge:
     def forget(self) -> None:
         """For a break in the signal."""
         self._stroke, self._stroke_seconds, self._since_stroke = 0, 0.0, math.inf
+        self._since_rest = 0.0
         self._begin(0)
 
     def _begin(self, gesture: int) -> None:
@@ -68,7 +71,7 @@ class StrokeJudge:
 
     def judge(self, features: Floats, effort: float, latest_effort: float) -> Verdict:
         offsets = self._places.offsets(features)
-        distances = self._places.distances(offsets)
+        distances = self._places.distances(offsets, self._onsets())
         pairs = zip(distances, self._log_determinants, strict=False)
         scores = [-0.5 * (one + other) for one, other in pairs]
         gesture, confidence = most_likely(scores)
@@ -79,6 +82,7 @@ class StrokeJudge:
         if gesture != self._gesture:
             self._begin(gesture)
         self._since_stroke += self._step
+        self._since_rest = self._since_rest + self._step if gesture else 0.0
         if not gesture:
             return Verdict(0, confidence)
         if self._release.has_let_go(latest_effort):
@@ -95,6 +99,10 @@ class StrokeJudge:
             self._stroke_seconds += self._step
             self._since_stroke = 0.0
         return Verdict(gesture, confidence, rejection)
+
+    def _onsets(self) -> Iterable[int]:
+        """Late in a contraction, another gesture's onset would only be mistaken for this one."""
+        return range(self._labels) if self._since_rest < ONSET_SECONDS else (self._stroke,)
 
     def _persisting(self, gesture: int, scores: list[float]) -> int:
         """The gesture that has fitted best since the last rest."""
@@ -115,7 +123,7 @@ class StrokeJudge:
             self._average = offsets
         weight = newest_weight(self._averaged, self._step, self._gate.rules.memory)
         self._average = self._average + weight * (offsets - self._average)
-        distances = self._places.distances(self._average)
+        distances = self._places.distances(self._average, self._onsets())
         if gesture != self._stroke and self._since_stroke < RETURN_SECONDS:
             returning = self._places.distance_to_return(features, self._stroke)
             distances[self._stroke] = min(distances[self._stroke], returning)

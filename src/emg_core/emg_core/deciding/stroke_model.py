@@ -1,6 +1,7 @@
 """What a profile knows about its wearer's strokes, besides the steady hold of each gesture."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -126,10 +127,15 @@ class Places:
         offset = (features - self._returns[gesture]) @ self._yardstick.pooled_whitening
         return float(offset @ offset)
 
-    def distances(self, offsets: Floats) -> list[float]:
-        """Squared: to each label's nearest shape, to each ignored one, and to any movement."""
+    def distances(self, offsets: Floats, onsets: Iterable[int] = ()) -> list[float]:
+        """Squared: to each label's nearest shape, to each ignored one, and to any movement.
+
+        For the labels in `onsets`, the onset counts as one of their shapes.
+        """
         each, count = np.add.reduce(offsets * offsets, axis=1).tolist(), self._labels
-        nearest = [min(each[label : self._labelled : count]) for label in range(count)]
+        nearest = [min(each[count + label : self._labelled : count]) for label in range(count)]
+        for label in onsets:
+            nearest[label] = min(nearest[label], each[label])
         return [*nearest, *each[self._labelled :]]
 
 

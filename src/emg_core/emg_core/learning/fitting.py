@@ -22,7 +22,7 @@ from emg_core.scores import Scores
 from emg_core.signal.channels import channel_levels
 from emg_core.train_options import TrainOptions
 
-MOST_WIDENING = 1.9
+WIDEST_LIMIT = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     usual = usual_efforts(efforts, examples.classes, data.windows.marks.levels[chosen])
     leeway = examples.leeway
     limits = np.full(len(usual), leeway.start)
-    stroke_rules = StrokeRules(MOST_WIDENING * leeway.start, persistence=leeway.persistence)
+    stroke_rules = StrokeRules(WIDEST_LIMIT, persistence=leeway.persistence)
     strokes = StrokeModel(classifier, shapes, usual, limits, stroke_rules)
     if not examples.made_once:
         strokes = replace(strokes, limits=fit_limits(strokes, examples, folds, step))

@@ -39,7 +39,7 @@ def _typical_doubts(
             own = examples.features[held & (examples.classes == gesture)]
             count = min(MAX_PIECES, len(own), 1 + int(len(own) * step / PIECE_SECONDS))
             for piece in np.array_split(own, count) if count else ():
-                distances = places.distances(places.offsets(piece.mean(axis=0)))
+                distances = places.distances(places.offsets(piece.mean(axis=0)), [gesture])
                 doubts[gesture].append(stroke_doubt(distances, gesture))
     shared = np.quantile(np.concatenate(doubts), QUANTILE)
     return np.sqrt([shared * np.quantile(each or [shared], QUANTILE) for each in doubts])

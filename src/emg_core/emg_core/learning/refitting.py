@@ -21,7 +21,7 @@ from emg_core.scores import Scores
 from emg_core.soundness.checks import check_distinct, check_still
 from emg_core.soundness.rehearsal import motion_at_rest
 
-REFITTED_MARGIN = 1.1
+REFITTED_MARGIN = 1.15
 SHARED_CHANGE = 0.5
 """Share of the gestures' mean change that is given to what was not recorded again."""
 
