@@ -122,7 +122,7 @@ def upstream_types(name: str) -> Step:
 
 
 def prepare(extras: list[str]) -> None:
-    """`extras` are those of pyproject.toml, or packages of interfaces/. "all" is every one."""
+    """`extras` are those of pyproject.toml, "all" of them, or packages of interfaces/."""
     refuse(platform_problem())
     import fcntl
     import tomllib
@@ -140,8 +140,8 @@ def prepare(extras: list[str]) -> None:
     )
     if not is_done(own_types.name, own_types.inputs):
         refuse(compiler_problem())
-    if "all" in extras:  # but for PyTorch, which is gigabytes unless its CPU build is chosen
-        extras = [*(extra for extra in optional if extra != "cnn"), "control_msgs"]
+    # But for PyTorch, which is gigabytes unless its CPU build is chosen.
+    optional["all"] = [each for extra in optional if extra != "cnn" for each in optional[extra]]
     VENV.mkdir(exist_ok=True)
     with open(VENV / ".lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -157,9 +157,8 @@ def prepare(extras: list[str]) -> None:
             upstream_types("tf2_msgs"),
             packages("requirements", for_building + project["project"]["dependencies"]),
         )
-        for extra in extras:
-            step = packages(extra, optional[extra]) if extra in optional else upstream_types(extra)
-            run_steps(f"installing the {extra} packages", step)
+        steps = (packages(e, optional[e]) if e in optional else upstream_types(e) for e in extras)
+        run_steps(f"installing the optional packages: {', '.join(extras)}", *steps)
 
 
 if __name__ == "__main__":
