@@ -28,9 +28,9 @@ AGEING = 0.005
 """Likeness that a hold loses with each later one."""
 TURNING, FLIPPING = 0.03, 0.2
 """Likeness that a position has to make up for, for each row of turn and for a flip."""
-ENOUGH, ENOUGH_EACH = 1.5, 0.4
-"""Likeness beyond the least, in all and for each gesture of the profile. Untrained movements
-alone often pass for three gestures, but not as well as this."""
+ENOUGH_EACH, ENOUGH = 0.5, (1.5, 2.8)
+"""Likeness beyond the least that a position needs for each gesture, and the bounds of the sum.
+Untrained movements alone often pass for three gestures, but not as well as this."""
 CLEAR_LEAD = 0.3
 """By which the best position has to beat all those over a row away."""
 QUORUM, TURNED_QUORUM = 0.6, 0.75
@@ -136,7 +136,7 @@ class Matcher:
 
     def _is_clear(self, totals: Floats, at: int) -> bool:
         positions: list[Position] = self.positions.all
-        if totals[at] < max(ENOUGH, ENOUGH_EACH * (len(self._model.efforts) - 1)):
+        if totals[at] < np.clip(ENOUGH_EACH * (len(self._model.efforts) - 1), *ENOUGH):
             return False
         far = [self.positions.rows_apart(each, positions[at]) > 1 for each in positions]
         return bool(totals[at] - totals[far].max(initial=0.0) >= CLEAR_LEAD)

@@ -38,7 +38,7 @@ FAST_CONTACTS = FAST_SENSOR._replace(
 )
 # Within minutes, each of its hundreds of features drifts a little. Counted in full, that adds up
 # to the distance of another gesture.
-ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15, start=1.3, tightest=1.0, onset=0.3)
+ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15, start=1.3, tightest=1.0, onsets=False)
 # A few smooth channels, in which gestures differ by little but their level and their course.
 ENVELOPE = Leeway(effort=0.1, slip=0.04, doubt=1.4, start=0.82, persistence=1.5, smoothing=0.04)
 

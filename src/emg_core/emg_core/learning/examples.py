@@ -45,8 +45,8 @@ class Leeway(NamedTuple):
     """The widest limit of doubt at which a stroke may start, and the tightest as a share of it."""
     persistence: float = 0.0
     """See `StrokeRules.persistence`."""
-    onset: float = 1.0
-    """Share of an onset's measured offset that is believed. A few windows show it poorly."""
+    onsets: bool = True
+    """Whether to learn them. Their few windows say too little about hundreds of features."""
     smoothing: float = 1.0
     """Factor on what is added to the covariances, to make up for few examples of many features."""
 

@@ -37,7 +37,7 @@ def fit_shapes(
         _passage_offsets([take for take in passages if take.level == level], windows, means)
         for level in (ONSET, RETURN)
     )
-    onsets *= examples.leeway.onset
+    onsets = onsets if examples.leeway.onsets else np.zeros_like(onsets)
     moving = _features(movements, windows)
     clusters = _clusters(moving, IGNORED_SHAPES) if len(moving) else []
     ignored = np.array([each.mean(axis=0) for each in clusters]).reshape(-1, means.shape[1])
