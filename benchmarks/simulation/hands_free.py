@@ -13,7 +13,7 @@ RELAXING = 0.3
 """Seconds, on top of the reaction time."""
 TAP, LONGEST_TAP = 0.35, 1.0
 """A tap that is not seen to be recognized is held for longer."""
-EFFORT, BETWEEN_EFFORTS = 1.6, 1.0
+EFFORT, BETWEEN_EFFORTS = 1.8, 1.0
 PATIENCE = 3.0
 """For which a gesture that does nothing is held."""
 DEAD_ZONES, SPAN, TOP_SPEED = (10.0, 10.0, 20.0), 25.0, 0.2

@@ -121,7 +121,7 @@ class Arbiter:
             self._presses = Presses()
             return
         before = (self.locked, self.lock.menu)
-        self.lock.update(gesture, now)
+        self.lock.update(gesture, now, steady=self.forearm.steady)
         ended = self._presses.update(label, now, relaxed=gesture.relaxed)
         if before != (self.locked, self.lock.menu):
             self._must_relax, self._used_up = True, self._presses.current

@@ -165,6 +165,17 @@ def test_efforts_that_are_not_recognized_can_refit_a_disabled_arm_and_no_more(en
     assert wearer.requests() == requests
 
 
+@pytest.mark.parametrize(
+    ("lengths", "roll"), [((2, 2, 5), 0), ((2, 5, 2), 0), ((1, 1, 2), 0), ((2, 2, 2), 60)]
+)
+def test_efforts_out_of_rhythm_or_that_turn_the_forearm_start_no_refit(lengths, roll):
+    wearer = hands_free(enabled=False)
+    for seconds in lengths:
+        wearer.do(seconds=seconds, said=REJECTED, clockwise=roll)
+        wearer.do(seconds=0.8)
+    assert wearer.requests() == []
+
+
 def test_a_profile_that_no_longer_fits_says_refit():
     said = {"rejection": "refit: the profile no longer fits", "raw_label": "rest"}
     assert hands_free(False).settle(said=said).reason == said["rejection"]

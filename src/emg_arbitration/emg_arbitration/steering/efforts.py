@@ -8,7 +8,9 @@ REFIT_WORDS = "hold any gesture for two seconds, three times"
 SMOOTHING = 0.2
 BEGINS, ENDS = 0.75, 0.35
 """Shares of the recent windows in which the muscles are at work."""
-QUIET_BEFORE = 1.0
+QUIET_BEFORE = 2.0
+ANSWER_WITHIN = 2.5
+"""The third effort answers a question, and keeps the rhythm of the two before."""
 
 
 class Effort:
@@ -28,7 +30,7 @@ class Effort:
 class TwoEfforts(GestureSequence):
     """Each is too long for a tap or a fidget, and too short for holding something."""
 
-    SHORTEST, LONGEST = 1.0, 3.0
+    SHORTEST, LONGEST = 1.3, 3.0
     LONGEST_PAUSE_BETWEEN_TAPS = 2.0
 
     def __init__(self) -> None:

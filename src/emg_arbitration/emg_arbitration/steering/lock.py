@@ -15,8 +15,9 @@ from emg_arbitration.steering.menu import Menu
 from emg_core.recording import REST
 
 TIMES = {3: "three", 4: "four", 5: "five"}
-LETTING_GO = 3.0
-"""Whoever holds on for longer than this did not hear that they had chosen, and is not enabled."""
+LETTING_GO = {"enable": 3.0, "refit": 1.5}
+"""Whoever holds on for more seconds than this did not hear that they had chosen, so nothing is
+done. Any effort can choose a refit, which therefore is the stricter."""
 
 
 class Controls(NamedTuple):
@@ -45,7 +46,7 @@ class Lock:
         self.pattern = GestureSequence(self._mapping.lock)
         self._efforts = TwoEfforts()
         self.menu: Menu | None = None
-        self._enable_until = -math.inf
+        self._on_letting_go, self._let_go_by = "", -math.inf
 
     @property
     def pattern_words(self) -> str:
@@ -65,12 +66,15 @@ class Lock:
             self._outbox.tell(*(("lock", "locked") if locked else ("unlock", "unlocked")))
         self.locked = locked
 
-    def update(self, gesture: GestureInput, now: float) -> None:
+    def update(self, gesture: GestureInput, now: float, *, steady: bool) -> None:
         label, relaxed = gesture.label, gesture.relaxed
         effort = self._effort.update(relaxed, now)
-        if relaxed and now < self._enable_until:
-            self._enable_until = -math.inf
-            self._outbox.ask("enable")
+        has_let_go = relaxed if self._on_letting_go == "enable" else effort == REST
+        if has_let_go and now < self._let_go_by:
+            self._let_go_by = -math.inf
+            self._outbox.ask(self._on_letting_go)
+        if not steady:  # efforts that move the forearm are about something else
+            self._efforts.forget()
         if self.menu and self.menu.gesture != EFFORT:
             self._follow_menu(self.menu, label, now, relaxed)
         elif self.pattern.completed_by(label, now, relaxed=relaxed):
@@ -117,8 +121,10 @@ class Lock:
     def _choose(self, item: str, now: float) -> None:
         if item == "lock":
             self.set_locked(True)
-        elif item in ("stop", "refit"):
+        elif item == "stop":
             self._outbox.ask(item)
+        elif item == "refit":
+            self._once_let_go(item, now)
         else:
             self._go_on(item, now)
 
@@ -133,4 +139,7 @@ class Lock:
         elif item in ("slower", "faster"):
             self._outbox.ask(item)
         elif item == "enable":
-            self._enable_until = now + LETTING_GO
+            self._once_let_go(item, now)
+
+    def _once_let_go(self, act: str, now: float) -> None:
+        self._on_letting_go, self._let_go_by = act, now + LETTING_GO[act]

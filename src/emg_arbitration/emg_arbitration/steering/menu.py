@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from emg_arbitration.holds import GestureSequence, Press, Presses
 from emg_arbitration.settings import HoldSettings
+from emg_arbitration.steering.efforts import ANSWER_WITHIN, EFFORT
 from emg_core.recording import REST
 
 PATIENCE = 5.0
@@ -12,6 +13,7 @@ PATIENCE = 5.0
 class Menu:
     def __init__(self, items: Sequence[str], gesture: str, holds: HoldSettings, now: float) -> None:
         self.items, self.gesture, self._holds = items, gesture, holds
+        self._patience = ANSWER_WITHIN if gesture == EFFORT else PATIENCE
         self.index = 0
         self.closed = self.chosen = False
         self._presses = Presses()
@@ -40,7 +42,7 @@ class Menu:
         self.chosen = self.progress >= 1
         busy = press is not None and not self._is_own(press) and press.seconds > self._holds.menu
         waited = now - self._active_at - (self._holds.menu if self.progress else 0.0)
-        self.closed = self.chosen or busy or waited > PATIENCE
+        self.closed = self.chosen or busy or waited > self._patience
 
     def _is_own(self, press: Press) -> bool:
         return press.label == self.gesture
