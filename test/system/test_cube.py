@@ -11,6 +11,7 @@ def people(data):
     return [(train(person.training), person.efforts[2]) for person in myo_people(folder)]
 
 
+@pytest.mark.timeout(400)
 def test_four_minutes_of_other_gestures_never_open_the_hand(people):
     assert len(people) == 10
     held = [hold_cube(profile, effort, seconds=ALL_THE_EMG) for profile, effort in people]
