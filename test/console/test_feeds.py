@@ -3,6 +3,7 @@
 import asyncio
 import json
 import math
+import time
 from collections import defaultdict
 from unittest.mock import AsyncMock, Mock
 
@@ -111,8 +112,8 @@ def test_traces_drop_the_offset_and_thin_out_many_channels():
 
 @pytest.mark.parametrize("channels", [1, 2, 8])
 def test_an_envelope_is_shown_by_its_rise_above_rest(channels):
-    view, time = SignalView(100.0, channels, "count"), np.arange(500)[:, None] / 100
-    rise = 500 * np.clip(time - 2.5, 0, 1) * (np.arange(channels) % 2 == 0)
+    view, times = SignalView(100.0, channels, "count"), np.arange(500)[:, None] / 100
+    rise = 500 * np.clip(times - 2.5, 0, 1) * (np.arange(channels) % 2 == 0)
     for part in np.split(np.float32(300 + rise + noise(500, channels)), 50):
         view.push(part)
     view.push(np.float32(300 + noise(100, channels)))
@@ -197,6 +198,17 @@ def test_the_arm_is_stopped_before_another_profile_is_loaded(desk, tmp_path):
     command("use_profile", wearer="p01", profile="own")
     assert [call.args[0] for call in link.call.mock_calls] == ["stop", "load"]
     assert link.call.call_args.kwargs == {"path": str(tmp_path / "profiles/P01/own.profile")}
+
+
+def test_steering_is_repeated_for_as_long_as_it_lasts_but_a_gap_is_not():
+    link = Mock(inbox=Mail(), namespace="/")
+    console = Console(link, ConsoleSettings())
+    asyncio.run(console.command("steer", {"gesture": "hand_close", "gap": 0.5, "lasts": 3}))
+    now = time.monotonic()
+    for later in (-1, 4):
+        console.sections(now + later)
+    first, again = (call.args[0] for call in link.steer.mock_calls)
+    assert first == again | {"gap": 0.5} != again
 
 
 def test_a_redo_goes_on_from_the_last_goal_and_its_recording():

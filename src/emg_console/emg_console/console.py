@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 LISTING_PERIOD = 2.0
 LONGEST_GAP = 5.0
+LONGEST_STEER = 3.0
 
 
 class Console:
@@ -34,6 +35,8 @@ class Console:
         self._feeds = Feeds(link.inbox, link.namespace)
         self._wearers = Wearers(link, self._folder, lambda: self._feeds.sections)
         self._practice = Practice(link, self._wearers)
+        self._steered: tuple[float, dict[str, Any]] = (-math.inf, {})
+        """Until when the synthetic wearer is to be reminded, and of what."""
         self._commands: dict[str, Callable[[Arguments], Awaitable[str | None]]] = {
             "stop": lambda _: link.call("stop"),
             "enable": lambda _: link.call("enable", data=True),
@@ -77,6 +80,8 @@ class Console:
     def sections(self, now: float) -> Mapping[str, Any]:
         self._feeds.update(now)
         self._practice.update(self._feeds, now)
+        if now < self._steered[0]:
+            self._link.steer(self._steered[1])
         return self._feeds.sections | {
             "console": {"steering": self._settings.steering, "folder": str(self._folder.root)},
             "wearers": self._listed,
@@ -146,8 +151,11 @@ class Console:
         self._practice.dismiss()
 
     async def _steer(self, given: Arguments) -> None:
+        """`lasts` keeps a held key from turning into taps when the browser stalls."""
         angles = {name: given.number(name, -math.pi, math.pi) for name in ("yaw", "pitch", "roll")}
         intent = {"gesture": given.text("gesture"), "effort": given.number("effort", 0, 1)}
         ranges = {"chair": (-math.pi, math.pi), "gap": (0.0, LONGEST_GAP)}
         mishaps = {name: given.number(name, *ranges[name]) for name in ranges if name in given}
+        lasts = given.number("lasts", 0, LONGEST_STEER)
         self._link.steer(intent | angles | mishaps)
+        self._steered = (time.monotonic() + lasts, intent | angles)

@@ -5,7 +5,8 @@ import { html } from "../dom.js";
 import { radians } from "../draw/geometry.js";
 import { spoken } from "../words.js";
 
-const REPEAT_AFTER = 100;
+const REPEAT_AFTER = 250;
+const LASTS_SECONDS = 3;
 const [MODERATE, STRONG] = [0.6, 1];
 const CHAIR_TURN = radians(30);
 const GAP_SECONDS = 0.6;
@@ -34,7 +35,7 @@ export class Steering {
     addEventListener("keydown", (event) => this.#onKey(event, true));
     addEventListener("keyup", (event) => this.#onKey(event, false));
     addEventListener("blur", () => this.#held.forEach((_, code) => this.#set(code, false)));
-    // The wearer relaxes by itself unless it is told again, so a dead page steers nothing.
+    // The wearer relaxes by itself unless it is told again, so a dead page soon steers nothing.
     setInterval(() => this.#held.size && this.#send(), REPEAT_AFTER);
   }
 
@@ -125,7 +126,7 @@ export class Steering {
     const held = arbiter ? [...this.#held.values()] : [];
     const effort = this.#strong ? STRONG : MODERATE;
     const gesture = held.findLast((input) => this.gestures.includes(input)) ?? "rest";
-    const intent = { gesture, effort, ...mishap };
+    const intent = { gesture, effort, lasts: held.length ? LASTS_SECONDS : 0, ...mishap };
     FOREARM.forEach(({ angle, inputs }, axis) => {
       const sign = held.includes(inputs[0]) - held.includes(inputs[1]);
       if (!sign) return;
