@@ -20,7 +20,7 @@ from emg_console.web.guard import Guard
 
 ANIMATION = Path(__file__).parents[1] / "docs" / "images" / "console.webp"
 LARGEST_FILE = 450_000
-LEAD_IN, SECONDS, PERIOD = 2.0, 9.0, 0.125
+LEAD_IN, SECONDS, PERIOD = 1.0, 6.0, 0.125
 WINDOW, SIZE = {"width": 1280, "height": 740}, (960, 555)
 QUALITIES = (75, 65, 55, 45, 35, 25)
 # A busy computer must not stop the arm.
@@ -80,7 +80,7 @@ def draw(frames: Sequence[Sections]) -> Iterator[Image.Image]:
             page = browser.new_page(viewport=WINDOW)
             page.set_default_timeout(120_000)
             page.goto(server.url)
-            page.locator(".card.gesture").click()  # allows sound
+            page.locator(".masthead h1").click()  # allows sound
             for still.frame in frames:
                 page.evaluate(TWO_DRAWINGS)
                 picture = Image.open(io.BytesIO(page.screenshot()))
