@@ -23,6 +23,7 @@ from jaco_controller.model.kinematics import Joint, frames
 
 DAMPING = 1e-9 * np.eye(6)
 """Just enough to stay finite in a singularity."""
+YIELDING = 0.04**2 * np.eye(6)
 LEVERS = np.array([1.0, 1.0, 1.0, LEVER, LEVER, LEVER])[:, None]
 
 
@@ -55,9 +56,15 @@ class Stance:
         speeds: list[float] = (self._inverse @ (linear + angular)).tolist()
         return speeds
 
-    def link_twists(self, linear: Vector, angular: Vector) -> list[tuple[Vector, Vector]]:
-        """For each frame, how it turns, and how fast its point at the base's origin moves."""
-        speeds, twists = iter(self.joint_speeds(linear, angular)), []
+    def link_twists(
+        self, linear: Vector, angular: Vector, *, yielding: bool = False
+    ) -> list[tuple[Vector, Vector]]:
+        """For each frame, how it turns, and how fast its point at the base's origin moves.
+
+        A `yielding` arm leaves out what a singularity makes hard, by damped least squares.
+        """
+        inverse = self._yielding_inverse if yielding else self._inverse
+        speeds, twists = iter((inverse @ (linear + angular)).tolist()), []
         turning = moving = ZERO
         for joint, (position, orientation) in zip(self.chain, self.frames, strict=True):
             if joint.kind != "fixed":
@@ -96,6 +103,11 @@ class Stance:
     def _inverse(self) -> NDArray[np.floating]:
         jacobian = self._jacobian
         return np.linalg.solve(jacobian @ jacobian.T + DAMPING, jacobian).T
+
+    @cached_property
+    def _yielding_inverse(self) -> NDArray[np.floating]:
+        weighed = self._jacobian * LEVERS
+        return np.linalg.solve(weighed @ weighed.T + YIELDING, weighed).T * LEVERS.T
 
 
 def within_ranges(chain: Sequence[Joint], positions: Sequence[float]) -> tuple[float, ...]:

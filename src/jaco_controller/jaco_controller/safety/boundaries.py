@@ -14,6 +14,7 @@ from jaco_controller.model.geometry import (
     cross,
     dot,
     scale,
+    stride,
     subtract,
 )
 from jaco_controller.model.stance import Stance, within_ranges
@@ -94,7 +95,10 @@ class Boundaries:
         hand = self.pose.position
         linear = self._workspace.inside_box(motion.linear, hand)
         reason = None if linear == motion.linear else AT_EDGE
-        share, cause = self._share_near_wearer(linear, motion.angular, rim)
+        share, cause = self._share_near_wearer(linear, motion.angular, rim, yielding=False)
+        if share and self.near_singularity:
+            other = self._share_near_wearer(linear, motion.angular, rim, yielding=True)
+            share, cause = other if other[0] < share else (share, cause)
         top = max(WARY, self._workspace.stopping_speed(self._workspace.from_walls(hand)))
         if (speed := math.hypot(*linear)) * share > top and self.near_singularity:
             share, cause = top / speed, AT_EDGE
@@ -103,27 +107,33 @@ class Boundaries:
         return Motion(scale(linear, share), scale(motion.angular, share), motion.gripper), cause
 
     def _share_near_wearer(
-        self, linear: Vector, angular: Vector, rim: Vector | None
+        self, linear: Vector, angular: Vector, rim: Vector | None, *, yielding: bool
     ) -> tuple[float, Reason | None]:
         spots = [spot for spot in self.spots if spot.distance < FAR]
         if not spots:
             return 1.0, None
         nearest = min(spots, key=lambda spot: spot.room)
-        twists = dict(enumerate(self.stance.link_twists(linear, angular) if self.stance else ()))
+        links = self.stance.link_twists(linear, angular, yielding=yielding) if self.stance else ()
+        twists = dict(enumerate(links))
         # A cup is round, so turning it about the vertical brings its rim no nearer.
         for link, turning in ((TOOL, angular), (RIM, (angular[0], angular[1], 0.0))):
             twists[link] = (turning, subtract(linear, cross(turning, self.spots[0].position)))
+        if yielding:  # the hand too then leaves its line
+            twists[TOOL] = twists[len(links) - 1]
         if rim and self._clearance.mouth_zone:
             spots.append(self._clearance.hand_spot(rim, RIM))
         # The way out stays open: to free the nearest part, the others may give up their margin,
         # and come as near as it is.
         is_leaving = dot(_velocity(nearest, twists[nearest.link]), nearest.outward) > 0
+        # Near a singularity, even a turn may come out as travel.
+        detour = self.near_singularity * math.hypot(*stride(linear, angular))
         least, cause = 1.0, None
         for spot in spots:
             velocity = _velocity(spot, twists[spot.link])
-            speed = fastest = math.hypot(*velocity)
+            speed = math.hypot(*velocity)
+            fastest = max(speed, detour)
             if spot is nearest and not spot.of_hand:
-                fastest = max(speed, math.hypot(*linear) * self._leverage_on(spot))
+                fastest = max(fastest, math.hypot(*linear) * self._leverage_on(spot))
             if not fastest:
                 continue
             margin = min(0.0, nearest.room) if is_leaving else LINK_MARGIN * (not spot.of_hand)
