@@ -18,7 +18,7 @@ PRODUCT = [sys.executable, "-P", "-m", "emg_teleop"]
 def data_folder() -> Path:
     folder = os.environ.get("EMG_TELEOP_DATA")
     if not folder or not Path(folder).is_dir():
-        sys.exit("error: set EMG_TELEOP_DATA to the folder of the public data (docs/recordings.md).")
+        sys.exit("error: set EMG_TELEOP_DATA to the public data's folder (docs/recordings.md).")
     return Path(folder)
 
 

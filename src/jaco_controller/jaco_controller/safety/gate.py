@@ -70,6 +70,7 @@ class Gate(Admission):
 
     @property
     def state(self) -> State:
+        self._look()
         cup, hand = self._guide.cup, self._arm.pose
         return State(
             needs_helper=self._needs_helper,
