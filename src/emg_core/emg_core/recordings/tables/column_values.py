@@ -82,9 +82,8 @@ def odd_columns(columns: Mapping[int, Values]) -> Odd:
     """Of the first rows. The roughest columns that change in every row are taken as the EMG."""
     looks = {n: look for n, values in columns.items() if (look := _look(values))}
     moving = [look for look in looks.values() if not look.is_held]
-    if not moving:
+    if not (roughest := max((look.roughness for look in moving), default=0.0)):
         return Odd([], [])
-    roughest = max(look.roughness for look in moving)
     emg = [look for look in moving if look.roughness > roughest / 3]
     size = median_high(look.size for look in emg)
     in_counts = 2 * sum(look.is_whole for look in emg) > len(emg)
