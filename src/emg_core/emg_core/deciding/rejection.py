@@ -102,10 +102,11 @@ def newest_weight(count: int, step: float, seconds: float) -> float:
 class Release:
     """Notices that the wearer has let go of a gesture, well before its features show it."""
 
-    def __init__(self, gate: Gate, window: float, step: float) -> None:
+    def __init__(self, gate: Gate, window: float, step: float, lead: int = 0) -> None:
+        """`lead` is by how many windows a higher `drop` than usual notices a release sooner."""
         self.levels: list[float] = gate.release.tolist()
         self._rules, self._step = gate.rules, step
-        self._stale_windows = round((window - RELEASE_SECONDS) / step)
+        self._stale_windows = round((window - RELEASE_SECONDS) / step) + lead
         self.effort = 0.0
         """The average since the gesture was first recognized."""
         self.begin(0)

@@ -38,7 +38,7 @@ class StrokeJudge:
     def __init__(self, gate: Gate, model: StrokeModel, window: float, step: float) -> None:
         self._gate, self._model, self._rules, self._step = gate, model, model.rules, step
         self._log_determinants, self._labels = model.yardstick.log_determinants, len(model.efforts)
-        self._release = Release(gate, window, step)
+        self._release = Release(gate, window, step, lead=1)
         self.acted_for = 0
         """How many windows in a row have been acted on."""
         self._deficits: list[float] = []

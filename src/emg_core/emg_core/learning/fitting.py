@@ -23,6 +23,8 @@ from emg_core.signal.channels import channel_levels
 from emg_core.train_options import TrainOptions
 
 WIDEST_LIMIT = 1.5
+RELEASE_DROP = 0.55
+"""A stroke outlasts doubt about its shape, so its falling effort has to end it sooner."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,8 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     strokes = StrokeModel(classifier, shapes, usual, limits, stroke_rules)
     if not examples.made_once:
         strokes = replace(strokes, limits=fit_limits(strokes, examples, folds, step))
-    return classifier, replace(gate, model=classifier, strokes=strokes)
+    rules = replace(gate.rules, drop=RELEASE_DROP)
+    return classifier, replace(gate, model=classifier, rules=rules, strokes=strokes)
 
 
 def held_out_scores(data: TrainingSet, progress: Progress = no_progress) -> Scores:
