@@ -60,10 +60,10 @@ def replay(source, profile, bag):
 def session(data, tmp_path_factory):
     person, folder = data("myo-armband") / "EvaluationDataset/Male0", tmp_path_factory.mktemp("run")
     paths = SimpleNamespace(
-        profile=folder / "male0.profile", table=folder / "test0.csv", bag=folder / "bag"
+        profile=folder / "male0.profile", table=folder / "test1.csv", bag=folder / "bag"
     )
     emg_teleop("train", person / "training0", "-o", paths.profile)
-    write_table(paths.table, person / "Test0")
+    write_table(paths.table, person / "Test1")
     replay(paths.table, paths.profile, paths.bag)
     return paths
 
