@@ -27,6 +27,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+LONGEST_FILES = (
+    "test_first_session",
+    "test_page_through_a_day",
+    "test_page_in_demo",
+    "test_whole_day",
+    "test_cube",
+)
 MISSING_ROS = re.compile(r"No module named '(rclpy|\w+_(msgs|srvs|interfaces))'")
 
 
@@ -44,6 +51,8 @@ def pytest_make_collect_report(collector):
 
 
 def pytest_collection_modifyitems(config, items):
+    # Left to the end, one of these would run on alone for minutes.
+    items.sort(key=lambda item: item.path.stem not in LONGEST_FILES)
     if config.getoption("--without-ros"):
         items[:] = [item for item in items if "domain" not in item.fixturenames]
 

@@ -76,7 +76,7 @@ def test_a_new_wearer_gets_from_nothing_to_driving_and_through_a_refit(
             enable, state, stop = buttons
             emg_teleop(*enable)
             close_the_hand(probe, states)
-            assert "enabled" in emg_teleop(*state).stdout
+            assert "at rest" in emg_teleop(*state).stdout
             emg_teleop(*stop)
             states.wait_for(lambda state: state.code == "stopped")
 
