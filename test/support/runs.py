@@ -34,9 +34,17 @@ def started(*arguments, **options):
                 print(process.stdout.read())  # pytest shows it on a failure
 
 
+def proc_text(path):
+    """Empty if the process or thread has just ended."""
+    try:
+        return Path(path).read_text()
+    except (FileNotFoundError, ProcessLookupError):
+        return ""
+
+
 def children_of(pid):
     tasks = Path(f"/proc/{pid}/task").iterdir()
-    return [int(child) for task in tasks for child in (task / "children").read_text().split()]
+    return [int(child) for task in tasks for child in proc_text(task / "children").split()]
 
 
 def is_running(pid):
