@@ -16,7 +16,7 @@ from emg_ros import topics
 from emg_ros.convert import to_seconds, to_stamp
 from emg_ros.topics import Topic
 from support.launching import NEEDS_LAUNCH
-from support.runs import PATIENT, children_of, is_running, synthetic_profile
+from support.runs import PATIENT, children_of, is_running, proc_text, synthetic_profile
 from support.waiting import wait_until
 
 pytestmark = NEEDS_LAUNCH
@@ -55,7 +55,7 @@ def launched(folder, *parts):
 
 
 def child(process, word):
-    commands = {pid: Path(f"/proc/{pid}/cmdline").read_text() for pid in children_of(process.pid)}
+    commands = {pid: proc_text(f"/proc/{pid}/cmdline") for pid in children_of(process.pid)}
     return next((pid for pid, command in commands.items() if word in command), None)
 
 
