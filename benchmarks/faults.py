@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.campaign.arms import available_arms
 from benchmarks.campaign.bench import running_bench
-from benchmarks.campaign.runs import FAULTS, Outcome, run
+from benchmarks.campaign.runs import BOUND, FAULTS, Outcome, run
 from benchmarks.harness import print_table, synthetic_profile, verdict
 
 
@@ -55,7 +55,7 @@ def main() -> int:
             for arm in args.arms
         ]
         resumed = sum(outcome.resumed > 0 for outcome in results)
-        met = max(times) <= fault.bound and not resumed
+        met = max(times) <= BOUND and not resumed
         met &= not fault.harmless or all(outcome.carried_on for outcome in results)
         figures = [f"{s * 1000:.0f}" if s >= 0 else "" for s in (statistics.median(times), *worst)]
         name = fault.name + ", then `arm/stop`" * fault.harmless

@@ -51,7 +51,10 @@ class LaggingArm:
             self._under_way.popleft()
         self._move(self.misbehaviour(self._under_way[0][1]), seconds)
         if now - self._pose_at >= POSE_PERIOD - 1e-6:
-            self._pose_at, self._report = now, self._report._replace(pose=self.pose)
+            self._pose_at, self._report = (
+                now,
+                self._report._replace(pose=self.pose, measured_at=now),
+            )
         if self._tells_joints and now - self._joints_at >= JOINTS_PERIOD - 1e-6:
             self._joints_at = now
             self._report = self._report._replace(chain_positions=tuple(self.joints.tolist()))

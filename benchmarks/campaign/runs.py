@@ -18,10 +18,12 @@ from jaco_controller.safety.arm_watch import RETRY_AFTER
 
 CONTROL_PATH = ("source", "recognizer", "arbiter", "controller")
 BYSTANDERS = ("recorder", "console", "calibrator")
+BOUND = 0.2
 STRIKE_LASTS = 0.32
 WATCHED_FOR = 0.2
 PATIENCE = 60.0
-TOP_SPEED = 0.2
+TOP_SPEED, RUN_UP = 0.2, 0.15
+"""m/s, and the seconds more that the arm is given to reach it."""
 MIDDLE = 0.56
 """The arm goes up and down about this height, where its joints allow it its top speed. m."""
 BACKLOG = 20.0
@@ -41,7 +43,6 @@ class Fault(NamedTuple):
     """An arm that disobeys is caught after a distance, so it is struck at its top speed."""
     with_band: bool = False
     begins_after: float = 0.0
-    bound: float = 0.2
 
 
 class Outcome(NamedTuple):
@@ -156,13 +157,7 @@ FAULTS = [
     ),
     _disobedience("arm 2.5 times too fast", speed_up),
     _disobedience("arm falls", partial(misbehave, steering.sagging(2 * TOP_SPEED))),
-    Fault(
-        "arm blocked",
-        partial(misbehave, steering.blocked),
-        by_forearm=True,
-        speed=TOP_SPEED,
-        bound=0.6,
-    ),
+    Fault("arm blocked", partial(misbehave, steering.blocked), by_forearm=True, speed=TOP_SPEED),
     Fault("best-effort stop switch", press_stop_switch),
     Fault(
         "sensor backlog",
@@ -213,7 +208,7 @@ def _set_moving(bench: Bench, fault: Fault, chance: random.Random) -> bool:
     else:
         bench.wish(gesture="radial_deviation" if up else "ulnar_deviation")
     bench.wait(lambda: bench.body.moved_at > asked_at + 0.1 and _is_moving(bench), 2.0)
-    time.sleep(chance.uniform(0.08, 0.16))
+    time.sleep(RUN_UP * (fault.speed == TOP_SPEED) + chance.uniform(0.08, 0.16))
     return _is_moving(bench)
 
 

@@ -66,6 +66,8 @@ class Feedback(NamedTuple):
     """Those that the arm itself has, such as its home."""
     force: Vector | None = None
     """On the hand from outside, N."""
+    measured_at: float = math.nan
+    """When the pose was read from the arm."""
 
 
 CONNECTING = Feedback(Reason("connecting", "connecting to the arm"))

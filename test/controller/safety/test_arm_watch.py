@@ -9,15 +9,17 @@ from benchmarks.campaign import steering
 from benchmarks.campaign.lagging_arm import LaggingArm
 from benchmarks.campaign.rig import TICK, Rig
 from jaco_controller.arm import STILL, Motion
-from jaco_controller.model.geometry import Pose, scale
+from jaco_controller.model.geometry import Pose, add, scale
 from jaco_controller.safety.following import NOT_FOLLOWING, Following
+from jaco_controller.safety.obedience import Obedience
+from jaco_controller.settings import WorkspaceSettings
 
 UP, DOWN = {"linear": (0.0, 0.0, 0.2)}, {"linear": (0.0, 0.0, -0.2)}
 EITHER_WAY = pytest.mark.parametrize("tells_joints", [True, False])
 
 
 @EITHER_WAY
-@pytest.mark.parametrize("degrees", [180, 90, 60])
+@pytest.mark.parametrize("degrees", [180, 90, 60, 30])
 def test_an_arm_that_goes_the_wrong_way_is_disabled_within_10_cm(degrees, tells_joints):
     chance = random.Random(degrees)
     for speed in (0.02, 0.2, 0.2):
@@ -139,3 +141,46 @@ def test_an_arm_that_takes_commands_and_stands_still_is_noticed(share, verdict):
         found = following.problem(Motion((0.05, 0, 0)), Pose((0.05 * share * now, 0, 0)), now)
     assert found == verdict
     assert following.problem(STILL, Pose(), math.inf) is None
+
+
+@pytest.mark.parametrize("after", [0.3, 0.32, 0.5])
+def test_an_arm_that_hits_something_under_way_is_not_pushed_for_long(after):
+    rig = Rig(arm=LaggingArm()).enabled()
+    rig.run(after, UP)
+    rig.arm.top_speeds = rig.arm.top_speeds * 1e-6
+    assert rig.until(lambda: rig.code == "not_following", UP, 0.14)
+
+
+def test_a_pose_that_changes_ten_times_a_second_is_no_impact():
+    rig = Rig().enabled()
+    for step in range(50):
+        if step % 5 == 0:
+            pose = rig.arm.pose
+        rig.overrides = {"pose": pose, "measured_at": rig.now}
+        assert rig.run(TICK, UP).has_twist
+
+
+def test_a_pose_that_was_measured_long_ago_is_no_impact():
+    rig = Rig(arm=LaggingArm()).enabled()
+    rig.run(0.4, UP)
+    rig.overrides = {name: getattr(rig.gate.feedback, name) for name in ("pose", "measured_at")}
+    assert rig.run(0.14, UP).has_twist
+
+
+@pytest.mark.parametrize("then", [DOWN, {"linear": (0.0, 0.0, 0.005)}])
+def test_an_arm_that_is_told_to_slow_down_or_reverse_has_hit_nothing(then):
+    rig = Rig(arm=LaggingArm()).enabled()
+    rig.run(0.5, UP)
+    assert not rig.until(lambda: rig.code == "not_following", then, 1.0)
+
+
+@pytest.mark.parametrize(("aside", "has_left"), [((0, 1, 0), False), ((0, 0, 1), True)])
+def test_a_detour_may_go_far_only_where_the_singularity_explains_it(aside, has_left):
+    obedience, weak = Obedience(WorkspaceSettings()), [(0.0, 1.0, 0.0, 0.0, 0.0, 0.0)]
+    velocity, found = add((0.09, 0.0, 0.0), scale(aside, 0.05)), False
+    for step in range(50):
+        now = step * TICK
+        obedience.sent(Motion((0.1, 0.0, 0.0)), now, TICK)
+        assert obedience.problem(Pose(scale(velocity, now)), now, 1.0, weak) is None
+        found |= obedience.has_left_its_line()
+    assert found == has_left

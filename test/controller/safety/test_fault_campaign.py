@@ -5,7 +5,7 @@ import random
 import pytest
 
 from benchmarks.campaign.bench import running_bench
-from benchmarks.campaign.runs import CONTROL_PATH, FAULTS, run
+from benchmarks.campaign.runs import BOUND, CONTROL_PATH, FAULTS, run
 from support.arms import needs_kortex_api
 from support.runs import synthetic_profile
 
@@ -38,7 +38,7 @@ def test_motion_ends_after_each_fault_and_never_resumes(domain, tmp_path, arm):
                 allowance = 0.1 if fault.name == "SIGSTOP controller" else 0.0
                 assert outcome.resumed <= allowance, (fault.name, outcome)
                 assert outcome.seconds < 2.0, (fault.name, outcome)
-                if outcome.seconds <= fault.bound and outcome.carried_on == fault.harmless:
+                if outcome.seconds <= BOUND and outcome.carried_on == fault.harmless:
                     break
             else:
                 pytest.fail(f"{fault.name}: {outcome}")

@@ -1,6 +1,7 @@
 """Any serial arm at one set of joint positions: where its links are, and how they would move."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from jaco_controller.model.geometry import (
     LEVER,
     ZERO,
     Pose,
+    Stride,
     Vector,
     add,
     cross,
@@ -48,8 +50,11 @@ class Stance:
     @cached_property
     def weakest(self) -> float:
         """The hand's speed in its worst direction, for joints at unit speed, in arm lengths."""
-        weighed = self._jacobian * LEVERS
-        return math.sqrt(max(0.0, np.linalg.eigvalsh(weighed @ weighed.T)[0])) / self._length
+        return self._strengths[0][0]
+
+    def directions_weaker_than(self, strength: float) -> list[Stride]:
+        strengths, directions = self._strengths
+        return [tuple(directions[:, at].tolist()) for at in range(bisect(strengths, strength))]
 
     def joint_speeds(self, linear: Vector, angular: Vector) -> list[float]:
         """Exact for six joints. With more it is the least motion, which is only a guess."""
@@ -98,6 +103,12 @@ class Stance:
             elif joint.kind == "prismatic":
                 columns.append(axis + ZERO)
         return np.array(columns).reshape(-1, 6).T
+
+    @cached_property
+    def _strengths(self) -> tuple[list[float], NDArray[np.float64]]:
+        weighed, length = self._jacobian * LEVERS, self._length
+        squares, directions = np.linalg.eigh(weighed @ weighed.T)
+        return [math.sqrt(max(0.0, each)) / length for each in squares.tolist()], directions
 
     @cached_property
     def _inverse(self) -> NDArray[np.floating]:

@@ -5,7 +5,8 @@ import math
 from jaco_controller.arm import Feedback, Motion, Reason
 from jaco_controller.model.geometry import Stride, Vector, dot, overlap, stride
 from jaco_controller.safety.boundaries import Boundaries
-from jaco_controller.safety.following import Following
+from jaco_controller.safety.following import NOT_FOLLOWING, Following
+from jaco_controller.safety.impact import Impact
 from jaco_controller.safety.obedience import Obedience
 from jaco_controller.settings import ControllerSettings
 
@@ -20,6 +21,9 @@ RESISTED_SHARE, RESISTED_TRAVEL = 0.5, 0.004
 THROUGH_WALL = Reason("disobeyed", "the hand went on past the edge of the workspace")
 INTO_ZONE = Reason("disobeyed", "the arm went on into the keep-out zone")
 DRIFTING = Reason("arm_limit", "the arm cannot go that way without drifting past a boundary")
+OFF_LINE = Reason(
+    "arm_limit", "the arm leaves its line that way: steer another way, or check its frames"
+)
 RESISTED = Reason("resistance", "the hand has met resistance near the wearer's face")
 
 
@@ -28,7 +32,7 @@ class ArmWatch:
         lag = settings.workspace.reaction_time
         self._boundaries, self._greatest_force = boundaries, settings.drinking.greatest_force
         self._obedience = Obedience(settings.workspace)
-        self._following = Following(lag)
+        self._following, self._impact = Following(lag), Impact(lag)
         self._yielding = Following(lag, RESISTED_SHARE, RESISTED_TRAVEL)
         self._least_past = (math.inf, math.inf)
         self._drift_from = math.inf
@@ -67,7 +71,7 @@ class ArmWatch:
             return INTO_ZONE
         if arm.past_wall > wall + PAST_WALL:
             return THROUGH_WALL
-        return self._obedience.problem(arm.pose, now, arm.near_singularity)
+        return self._obedience.problem(arm.pose, now, arm.near_singularity, arm.weak_directions)
 
     def barred(self, wanted: Motion) -> Reason | None:
         """Why this must not be sent: it pushes on where the arm could not go."""
@@ -83,10 +87,14 @@ class ArmWatch:
     def _obstacle(self, sent: Motion, feedback: Feedback, now: float) -> Reason | None:
         arm = self._boundaries
         stuck = self._following.problem(sent, arm.pose, now, feedback.chain_positions)
+        if self._impact.is_felt(sent, arm.pose, feedback.measured_at, now):
+            stuck = NOT_FOLLOWING
         slowed = self._yielding.problem(sent, arm.pose if arm.in_mouth_zone else None, now)
         pressed, drifting = self._is_pressed(sent, feedback.force), self._is_drifting(sent)
         if stuck or slowed:
             return feedback.hindrance or (RESISTED if slowed else stuck)
+        if self._obedience.has_left_its_line() and sent.has_twist:
+            return OFF_LINE
         return RESISTED if pressed else DRIFTING if drifting else None
 
     def _is_pressed(self, sent: Motion, force: Vector | None) -> bool:

@@ -6,6 +6,7 @@ from jaco_controller.arm import Feedback, Motion, Reason
 from jaco_controller.model.geometry import (
     ZERO,
     Pose,
+    Stride,
     Vector,
     X,
     Y,
@@ -70,6 +71,11 @@ class Boundaries:
         """0 to 1. The nearer, the further an honest arm may leave the line that it is sent on."""
         weakest = self.stance.weakest if self.stance else REGULAR
         return min(1.0, max(0.0, (REGULAR - weakest) / (REGULAR - SINGULAR)))
+
+    @property
+    def weak_directions(self) -> list[Stride]:
+        """Those in which the hand is hard to move just now."""
+        return self.stance.directions_weaker_than(REGULAR) if self.stance else []
 
     @property
     def away_from_wearer(self) -> Vector:

@@ -5,19 +5,23 @@ a mix of the directions that it was lately sent, and no faster than they were.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jaco_controller.arm import Motion, Reason
 from jaco_controller.model.geometry import ZERO, Pose, Stride, overlap, stride, stride_between
+from jaco_controller.safety.following import NOTHING
 from jaco_controller.settings import WorkspaceSettings
 
 STEP = 0.004
 """Less than this may be noise in the pose. m."""
-TOLERANCE = 0.015
+TOLERANCE = 0.012
 """Of travel that no command explains, m."""
+LONGEST_ASIDE = 1.5 * TOLERANCE
+"""The joints come late, so the way that a singularity lies is not known as well."""
 FORGOTTEN_AFTER = 0.15
 """Of further travel, m."""
-ASKEW = math.radians(15)
+ASKEW = math.radians(10)
 TOO_FAST = 1.15
 DETOUR = 0.5
 """In a singularity, this share of the commanded travel may go sideways."""
@@ -50,7 +54,7 @@ class Obedience:
     def forgive(self) -> None:
         """Start afresh from the next pose."""
         self._anchor: tuple[Pose, float] | None = None
-        self._astray: Stride = (0.0,) * 6
+        self._astray = self._aside = NOTHING
         self._ahead = self._allowed = 0.0
 
     def sent(self, motion: Motion, now: float, seconds: float) -> None:
@@ -61,7 +65,16 @@ class Obedience:
         self._orders = [o for o in self._orders if self._speed_of(o, now - LONGEST_MEMORY)]
         self._allowed += self._top_speed(now - seconds) * seconds
 
-    def problem(self, pose: Pose, now: float, near_singularity: float = 0.0) -> Reason | None:
+    def has_left_its_line(self) -> bool:
+        """Whether a detour has gone too far in a direction that no singularity explains. Once."""
+        if has_left := math.hypot(*self._aside) > LONGEST_ASIDE:
+            self._aside = NOTHING
+        return has_left
+
+    def problem(
+        self, pose: Pose, now: float, near_singularity: float = 0.0, weak: Sequence[Stride] = ()
+    ) -> Reason | None:
+        """`weak` are the directions that the singularity makes hard."""
         if self._anchor is None:
             self._anchor = (pose, now)
         before, then = self._anchor
@@ -71,7 +84,12 @@ class Obedience:
         allowed, self._allowed, self._anchor = self._allowed, 0.0, (pose, now)
         # A detour outlasts its cause, by the arm's lag.
         self._leeway = max(near_singularity, self._leeway - (now - then) / self._lag)
-        if self._is_astray(step, allowed):
+        sent = [order.direction for order in self._orders]
+        self._astray = _strayed(self._astray, step, sent, self._leeway, allowed)
+        if weak:
+            sent += [tuple(sign * part for part in each) for each in weak for sign in (1, -1)]
+        self._aside = _strayed(self._aside, step, sent) if self._leeway else self._astray
+        if math.hypot(*self._astray) > TOLERANCE:
             return WRONG_WAY if self._orders else UNASKED
         # A pose that came late makes one step short and the next long, so credit lasts one step.
         gain = math.hypot(*step) - TOO_FAST * allowed
@@ -101,18 +119,21 @@ class Obedience:
                 angular = max(angular, self._speed_of(order, when))
         return math.hypot(linear, angular)
 
-    def _is_astray(self, step: Stride, allowed: float) -> bool:
-        length = math.hypot(*step)
-        rest = _unexplained(step, [order.direction for order in self._orders])
-        off = math.hypot(*rest)
-        # An honest detour still gains ground. One that gains none is the wrong way.
-        gained = math.sqrt(max(0.0, length * length - off * off))
-        detour = self._leeway * min(DETOUR * allowed, math.sqrt(gained * allowed))
-        beyond_askew = off * math.cos(ASKEW) - gained * math.sin(ASKEW)
-        share = max(0.0, beyond_askew - detour) / off if off else 0.0
-        kept = math.exp(-length / FORGOTTEN_AFTER)
-        self._astray = tuple(a * kept + b * share for a, b in zip(self._astray, rest, strict=True))
-        return math.hypot(*self._astray) > TOLERANCE
+
+def _strayed(
+    so_far: Stride, step: Stride, sent: list[Stride], leeway: float = 0.0, allowed: float = 0.0
+) -> Stride:
+    """Adds the part of `step` that neither the directions `sent` nor a detour explain."""
+    length = math.hypot(*step)
+    rest = _unexplained(step, sent)
+    off = math.hypot(*rest)
+    # An honest detour still gains ground. One that gains none is the wrong way.
+    gained = math.sqrt(max(0.0, length * length - off * off))
+    detour = leeway * min(DETOUR * allowed, math.sqrt(gained * allowed))
+    beyond_askew = off * math.cos(ASKEW) - gained * math.sin(ASKEW)
+    share = max(0.0, beyond_askew - detour) / off if off else 0.0
+    kept = math.exp(-length / FORGOTTEN_AFTER)
+    return tuple(a * kept + b * share for a, b in zip(so_far, rest, strict=True))
 
 
 def _unexplained(step: Stride, directions: list[Stride]) -> Stride:

@@ -193,4 +193,5 @@ class JacoSession:
             chain=self._chain,
             chain_positions=self._joints if self._chain else (),
             places=(self._home_place, *[FOLDED] * (self._chain is JACO2)),
+            measured_at=self.heard_at,
         )

@@ -259,6 +259,7 @@ class KortexSession:
                 base.tool_external_wrench_force_y,
                 base.tool_external_wrench_force_z,
             ),
+            measured_at=asked_at,
         )
         self.heard_at = asked_at
 

@@ -28,7 +28,7 @@ class PoseWatch:
         self._chain_problem = f"waiting for the robot's description on {robot.description_topic}"
         self._positions: dict[str, tuple[float, float]] = {}
         self._posed: object = None
-        self.pose = Pose()
+        self.pose, self.measured_at = Pose(), math.nan
 
     def update(self, now: float) -> str:
         """Empty if `pose` is up to date, else why not."""
@@ -54,6 +54,7 @@ class PoseWatch:
         for name in (name for name in names if name not in fresh):
             return f"the position of {name} is not arriving on {robot.joints_topic}"
         self.chain_positions = tuple(fresh[name] for name in names)
+        self.measured_at = min((self._positions[name][1] for name in names), default=math.nan)
         if (self.chain, self.chain_positions) != self._posed:
             self._posed = (self.chain, self.chain_positions)
             self.pose = [Pose(), *frames(self.chain, self.chain_positions)][-1]

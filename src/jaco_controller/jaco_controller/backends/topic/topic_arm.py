@@ -72,7 +72,10 @@ class TopicArm:
         if watch and self._robot.tool_links:
             self._hand = watch.pose.orientation
             feedback = feedback._replace(
-                pose=watch.pose, chain=watch.chain, chain_positions=watch.chain_positions
+                pose=watch.pose,
+                chain=watch.chain,
+                chain_positions=watch.chain_positions,
+                measured_at=watch.measured_at,
             )
         if watch and self._gripper:
             problem = self._gripper.update(watch.fresh_positions(now), now)
