@@ -42,6 +42,8 @@ class Piece(NamedTuple):
     samples: Samples
     cued: np.ndarray
     """Marks the samples during which `label` was asked for."""
+    given_as: str = ""
+    """What the authors' label column says, where it is not what the file's name does."""
 
     def cut(self, start: int | None, stop: int | None) -> "Piece":
         return self._replace(samples=self.samples[start:stop], cued=self.cued[start:stop])
@@ -116,7 +118,7 @@ def recording_of(pieces: Sequence[Piece]) -> ArrayRecording:
     segments: list[Segment] = []
     for piece, offset in _placed(pieces):
         for start, stop, is_cued in piece.spans():
-            label = piece.label if is_cued else REST
+            label = (piece.given_as or piece.label) if is_cued else REST
             segment = Segment(offset + start, offset + stop, label, piece.number)
             if segments and segments[-1][2:] == segment[2:]:
                 segment = segment._replace(start=segments.pop().start)
@@ -156,7 +158,8 @@ def measures(pieces: Sequence[Piece], trace: Trace) -> Measures:
 
 def _read(path: Path, label: str) -> Piece:
     rows = np.loadtxt(path, delimiter=",", dtype=np.float32)
-    return Piece(label, 0, rows[:, :-1], rows[:, -1] > 0)
+    given = CUES[int(rows[:, -1].max())]
+    return Piece(label, 0, rows[:, :-1], rows[:, -1] > 0, given if given != label else "")
 
 
 def _strokes(file: Piece) -> list[Piece]:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emg_core.deciding.rejection import IGNORED, UNFAMILIAR
+from emg_core.deciding.rejection import IGNORED, RELEASED, UNFAMILIAR
 from emg_core.deciding.stroke_judge import StrokeJudge
 from emg_core.deciding.stroke_model import Places, stroke_doubt
 from emg_core.learning.alignment import ONSET, RETURN
@@ -50,6 +50,27 @@ def test_a_stroke_holds_on_at_a_doubt_that_could_not_start_one():
     assert play(doubtful, 1) == ""
     play(means[0], 40, 0.0)
     assert play(doubtful, 10) == UNFAMILIAR
+
+
+@pytest.mark.parametrize(("low_windows", "carries_on"), [(1, True), (2, False)])
+def test_any_fall_of_effort_stops_the_arm_but_one_low_window_is_no_release(low_windows, carries_on):
+    judge, _, effort = judge_with(0.01)
+    efforts = [effort] * 20 + [effort / 3] * low_windows + [effort]
+    reasons = [judge.judge(profile().gate.model.means[1], each, each).rejection for each in efforts]
+    assert reasons[19:] == ["", *[RELEASED] * low_windows, "" if carries_on else RELEASED]
+
+
+def test_a_rival_that_fits_only_a_little_better_does_not_take_over_a_stroke():
+    gate = profile().gate
+    means, effort = gate.model.means, gate.strokes.efforts[1]
+
+    def first_rival(loyalty):
+        model = replace(gate.strokes, rules=replace(gate.strokes.rules, loyalty=loyalty))
+        judge = StrokeJudge(gate, replace(model, limits=model.limits * 1e3), 0.26, STEP)
+        way = np.linspace(means[1], means[2], 1000)
+        return [judge.judge(each, effort, effort).gesture == 1 for each in way].index(False)
+
+    assert first_rival(0.0) < first_rival(gate.strokes.rules.loyalty) < 700
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.booleans()), max_size=60))

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,8 @@ from emg_core.deciding.rejection import REFIT
 from emg_core.decoder import Decoder
 from emg_core.errors import UserError
 from emg_core.following import Sittings, load_sittings, save_sittings
+from emg_core.following.follower import Follower
+from emg_core.following.holds import Hold
 from emg_core.following.positions import Position, Positions
 from emg_core.training import train
 from support.signals import FEW, perform, profile, recording, strokes, turns
@@ -119,3 +122,29 @@ def test_damaged_sittings_are_refused(tmp_path, change):
         path.write_text(text)
         with pytest.raises(UserError, match="is damaged"):
             load_sittings(path, wearer())
+
+
+def test_a_match_that_later_strokes_do_not_bear_out_is_undone_and_never_saved(tmp_path):
+    sittings, path = Sittings(), tmp_path / "a.profile.sittings"
+    acted(worn(*GESTURES, rows=3), sittings)
+    assert sittings.known[-1].position == (3, False)
+    save_sittings(sittings, path)
+    assert load_sittings(path, wearer()).known == []
+    sittings.holds.clear()  # as when a chance match was only just good enough
+    acted(worn(*OTHERS * 9), sittings)
+    assert (sittings.known, sittings.misses, sittings.failed_trials) == ([], 0, 1)
+
+
+def test_a_match_that_is_borne_out_outlasts_other_movements(tmp_path):
+    sittings, path = Sittings(), tmp_path / "a.profile.sittings"
+    acted(worn(*GESTURES * 3, *OTHERS * 9, rows=3), sittings)
+    save_sittings(sittings, path)
+    assert load_sittings(path, wearer()).known[-1].position == (3, False)
+
+
+def test_a_tense_rest_is_never_kept_as_a_gesture():
+    trained, sittings = wearer(), Sittings()
+    hardly_stronger = np.r_[1.0, np.full(len(GESTURES), 1.4)]
+    model = replace(trained.gate.strokes, efforts=hardly_stronger)
+    Follower(trained, model, sittings).learn(Hold(model.holds.means[1], 1.2), answered=False)
+    assert (len(sittings.rests), sittings.holds) == (1, [])

@@ -102,17 +102,20 @@ def newest_weight(count: int, step: float, seconds: float) -> float:
 class Release:
     """Notices that the wearer has let go of a gesture, well before its features show it."""
 
-    def __init__(self, gate: Gate, window: float, step: float, lead: int = 0) -> None:
-        """`lead` is by how many windows a higher `drop` than usual notices a release sooner."""
+    def __init__(self, gate: Gate, window: float, step: float) -> None:
         self.levels: list[float] = gate.release.tolist()
         self._rules, self._step = gate.rules, step
-        self._stale_windows = round((window - RELEASE_SECONDS) / step) + lead
+        self._stale_windows, self._dip = round((window - RELEASE_SECONDS) / step), 0
+        if gate.strokes:  # its higher `drop` notices a release one window sooner
+            self._stale_windows += 1
+            self._dip = int(gate.strokes.rules.dip / step + 0.5)
         self.effort = 0.0
         """The average since the gesture was first recognized."""
         self.begin(0)
 
     def begin(self, gesture: int) -> None:
-        self._gesture, self._count, self._stale_until, self._contracted = gesture, 0, 0, False
+        self._gesture, self._count, self._stale_until = gesture, 0, 0
+        self._contracted_at = -math.inf
 
     def has_let_go(self, effort: float) -> bool:
         """Once let go, a gesture stays so until its contraction has left the window.
@@ -123,9 +126,11 @@ class Release:
         weight = newest_weight(self._count, self._step, self._rules.memory)
         self.effort += weight * (effort - self.effort)
         contracted = effort >= max(self.levels[self._gesture], self._rules.drop * self.effort)
-        if self._contracted and not contracted and self._count * self._step > RELEASE_SECONDS:
-            self._stale_until = self._count + self._stale_windows
-        self._contracted = contracted
+        fell_at = self._count - self._dip
+        if contracted:
+            self._contracted_at = self._count
+        elif fell_at == self._contracted_at + 1 and self._count * self._step > RELEASE_SECONDS:
+            self._stale_until = fell_at + self._stale_windows
         return not contracted or self._count < self._stale_until
 
 

@@ -38,7 +38,7 @@ class StrokeJudge:
     def __init__(self, gate: Gate, model: StrokeModel, window: float, step: float) -> None:
         self._gate, self._model, self._rules, self._step = gate, model, model.rules, step
         self._log_determinants, self._labels = model.yardstick.log_determinants, len(model.efforts)
-        self._release = Release(gate, window, step, lead=1)
+        self._release = Release(gate, window, step)
         self.acted_for = 0
         """How many windows in a row have been acted on."""
         self._deficits: list[float] = []
@@ -74,6 +74,8 @@ class StrokeJudge:
         distances = self._places.distances(offsets, self._onsets())
         pairs = zip(distances, self._log_determinants, strict=False)
         scores = [-0.5 * (one + other) for one, other in pairs]
+        if self.acted_for:
+            scores[self._stroke] += self._rules.loyalty
         gesture, confidence = most_likely(scores)
         if gesture and effort < self._quiet:
             gesture, confidence = 0, 1.0

@@ -34,6 +34,10 @@ class StrokeRules:
     """Seconds after a stroke in which the opposite muscles may be bringing the limb back."""
     persistence: float = 0.0
     """Seconds for which earlier windows of a contraction have a say in which gesture it is."""
+    loyalty: float = 0.0
+    """Log probability by which a rival has to beat the gesture that is moving the arm."""
+    dip: float = 0.0
+    """Seconds of low effort that stop the arm, but after which the stroke carries on at once."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ import numpy as np
 from emg_core.arrays import Floats, Integers
 from emg_core.deciding.stroke_model import StrokeModel
 from emg_core.following.holds import Hold
-from emg_core.following.matching import Matcher
+from emg_core.following.matching import Match, Matcher
 from emg_core.following.positions import Position, Positions
-from emg_core.following.sittings import MAX_MISSES, MAX_SITTINGS, Sitting, Sittings, identity
+from emg_core.following.sittings import MAX_MISSES, MAX_SITTINGS, Sitting, Sittings, Trial, identity
 from emg_core.profile import Profile
 from emg_core.signal.pipeline import Pipeline
 
@@ -23,8 +23,14 @@ MISS_MADE_UP = 0.03
 """By each gesture that was answered."""
 RESTING = 0.6
 """Below this share of the weakest gesture's effort, a hold is rest, unless far above rest's."""
+ABOVE_REST = 1.5
+"""Below this many times rest's own effort it always is, or a tense rest would become a gesture."""
 RECALLED_HOLDS, RECALLED_GESTURES = 4, 2
 """An earlier sitting is taken up again once its gestures are seen among so few holds."""
+PROOF = 6
+"""A change is undone unless so many of the next KEPT_HOLDS holds leave the match standing."""
+CAUTION, MOST_CAUTIOUS = 0.2, 3
+"""Likeness that a match needs more for each change that was undone, up to so many."""
 
 
 class Correction(NamedTuple):
@@ -51,8 +57,10 @@ class Follower:
         self._positions = self._matcher.positions
         gains = np.ones(len(model.efforts))
         self._calibrated = Sitting(Position(), model.holds.means, gains, is_learned=False)
-        weakest = float(model.efforts[1:].min())
-        self._resting = min(RESTING * weakest, math.sqrt(2 * weakest * model.efforts[0]))
+        rest, weakest = float(model.efforts[0]), float(model.efforts[1:].min())
+        self._resting = max(
+            ABOVE_REST * rest, min(RESTING * weakest, math.sqrt(2 * weakest * rest))
+        )
 
     @property
     def sitting(self) -> Sitting:
@@ -86,21 +94,55 @@ class Follower:
             memory.rests[:] = [*memory.rests[1 - KEPT_RESTS :], hold]
             return False
         memory.holds[:] = [*memory.holds[1 - KEPT_HOLDS :], hold]
-        if not (found := self._recalled()):
-            if not (match := self._matcher.fit(memory.holds, memory.rests, self.sitting)):
+        if found := self._recalled():
+            self._end_trial(is_borne_out=False)
+        else:
+            caution = CAUTION * min(memory.failed_trials, MOST_CAUTIOUS)
+            match = self._matcher.fit(memory.holds, memory.rests, self.sitting, caution)
+            if hold.is_new and self._fails_trial(is_matched=bool(match)):
+                return True
+            if not (match and self._calls_for_change(match, hold, answered)):
                 return False
             found = match.sitting
-            if hold.is_new and match.newest_is_gesture:
-                misses = memory.misses + (-MISS_MADE_UP if answered else 1)
-                memory.misses = min(MAX_MISSES, max(0.0, misses))
-            # While every gesture is answered, a change could only let other movements in.
-            apart = self._positions.rows_apart(found.position, self.sitting.position)
-            if not memory.misses and apart <= NEAR_ROWS:
-                return False
         others = [each for each in memory.known if not self._matcher.is_same(each, found)]
         memory.known[:] = [*others[1 - MAX_SITTINGS :], found]
         memory.changes += 1
         return True
+
+    def _calls_for_change(self, match: Match, hold: Hold, answered: bool) -> bool:
+        memory = self._sittings
+        before = Trial(list(memory.known), memory.misses)
+        if hold.is_new and match.newest_is_gesture:
+            misses = memory.misses + (-MISS_MADE_UP if answered else 1)
+            memory.misses = min(MAX_MISSES, max(0.0, misses))
+        # While every gesture is answered, a change could only let other movements in.
+        apart = self._positions.rows_apart(match.sitting.position, self.sitting.position)
+        if not memory.misses and apart <= NEAR_ROWS:
+            return False
+        memory.trial = memory.trial or before
+        return True
+
+    def _fails_trial(self, is_matched: bool) -> bool:
+        """Given long enough, other movements match by chance. Only gestures go on matching."""
+        if not (trial := self._sittings.trial):
+            return False
+        trial.holds, trial.matches = trial.holds + 1, trial.matches + is_matched
+        if trial.matches >= PROOF:
+            self._end_trial(is_borne_out=True)
+        elif trial.holds >= KEPT_HOLDS:
+            self._end_trial(is_borne_out=False)
+            self._sittings.failed_trials += 1
+            return True
+        return False
+
+    def _end_trial(self, is_borne_out: bool) -> None:
+        memory = self._sittings
+        if is_borne_out:
+            memory.failed_trials = 0
+        elif memory.trial:
+            memory.known[:], memory.misses = memory.trial.known, memory.trial.misses
+        memory.trial = None
+        memory.changes += 1
 
     def _recalled(self) -> Sitting | None:
         memory, now = self._sittings, self.sitting

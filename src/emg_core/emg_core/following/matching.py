@@ -63,7 +63,9 @@ class Matcher:
         self._handicaps = np.array([TURNING * abs(a) + FLIPPING * b for a, b in positions.all])
         self._alike = ALIKE * float(shapes.scatter[0])
 
-    def fit(self, holds: Sequence[Hold], rests: Sequence[Hold], now: Sitting) -> Match | None:
+    def fit(
+        self, holds: Sequence[Hold], rests: Sequence[Hold], now: Sitting, caution: float = 0.0
+    ) -> Match | None:
         """None unless most of the gestures are found at one position, and at no other."""
         features = np.array([hold.features for hold in holds])
         likeness = self._likeness(features)
@@ -73,7 +75,7 @@ class Matcher:
         position, expected = self.positions.all[at], self._expected[at]
         found = self._found(best[at], features[likeness[at].argmax(axis=1)], expected)
         is_turned = self.positions.rows_apart(position, now.position) > 1
-        if len(found) < self._quorum(is_turned) or not self._is_clear(totals, at):
+        if len(found) < self._quorum(is_turned) or not self._is_clear(totals - caution, at):
             return None
 
         means, gains = expected.copy(), now.gains.copy()

@@ -34,6 +34,16 @@ class Sitting(NamedTuple):
     """If not, it is the calibration itself."""
 
 
+@dataclass
+class Trial:
+    """A change that later holds have yet to bear out, and what to go back to if they do not."""
+
+    known: list[Sitting]
+    misses: float
+    holds: int = 0
+    matches: int = 0
+
+
 @dataclass(eq=False)
 class Sittings:
     """What one profile has learned in use. A decoder keeps it up to date."""
@@ -49,11 +59,13 @@ class Sittings:
     holds: list[Hold] = field(default_factory=list)
     rests: list[Hold] = field(default_factory=list)
     newest: Hold | None = None
-    """These three are not saved, as the sensor may well have moved by the next start."""
+    trial: Trial | None = None
+    failed_trials: int = 0
+    """These five are not saved, as the sensor may well have moved by the next start."""
 
     def start_again(self, owner: str) -> None:
         self.known, self.owner, self.holds, self.rests = [], owner, [], []
-        self.misses = 0.0
+        self.misses, self.trial, self.failed_trials = 0.0, None, 0
 
 
 def identity(profile: Profile) -> str:
@@ -65,6 +77,7 @@ def sittings_path(profile_path: Path | str) -> Path:
 
 
 def save_sittings(sittings: Sittings, path: Path | str) -> None:
+    proven = sittings.trial or sittings
     known = [
         {
             **each.position._asdict(),
@@ -72,13 +85,13 @@ def save_sittings(sittings: Sittings, path: Path | str) -> None:
             "gains": each.gains.tolist(),
             "means": each.means.round(5).tolist(),
         }
-        for each in sittings.known
+        for each in proven.known
     ]
     content = {
         "format": FORMAT,
         "version": VERSION,
         "profile": sittings.owner,
-        "misses": sittings.misses,
+        "misses": proven.misses,
         "sittings": known,
     }
     write_atomically(Path(path), json.dumps(content).encode(), overwrite=True)

@@ -31,7 +31,7 @@ from emg_core.signal.pipeline import Pipeline
 FORMAT = "emg-teleop profile"
 VERSION = 2
 MANIFEST = "manifest.json"
-IMPLIED_RULES = {"stray": 1.0}
+IMPLIED_RULES, IMPLIED_STROKE_RULES = {"stray": 1.0}, {"loyalty": 0.0, "dip": 0.0}
 """What a manifest means by leaving them out."""
 MAX_BYTES = 128 << 20
 MAX_MANIFEST_BYTES = 1 << 20
@@ -86,11 +86,15 @@ def write(profile: Profile, path: Path, overwrite: bool) -> None:
     write_atomically(path, content.getvalue(), overwrite)
 
 
+def _stated(rules: Rules | StrokeRules, implied: dict[str, float]) -> dict[str, float]:
+    return dict(pair for pair in asdict(rules).items() if pair not in implied.items())
+
+
 def _manifest(profile: Profile) -> dict[str, Any]:
     pipeline, gate = profile.pipeline, profile.gate
-    rules = dict(pair for pair in asdict(gate.rules).items() if pair not in IMPLIED_RULES.items())
+    rules = _stated(gate.rules, IMPLIED_RULES)
     additions = {
-        "strokes": asdict(gate.strokes.rules) if gate.strokes else None,
+        "strokes": _stated(gate.strokes.rules, IMPLIED_STROKE_RULES) if gate.strokes else None,
         "envelope_floor": pipeline.floor,
         "left_out": profile.left_out,
         "fingerprints": profile.fingerprints,
@@ -283,7 +287,7 @@ def _gate(stored: dict[str, Any], model: Gaussians, release: Floats) -> Gate:
 
 
 def _stroke_rules(stored: dict[str, Any]) -> StrokeRules:
-    values = [float(stored[each.name]) for each in fields(StrokeRules)]
+    values = [float((IMPLIED_STROKE_RULES | stored)[each.name]) for each in fields(StrokeRules)]
     rules = StrokeRules(*values)
     in_range = all(0 <= value <= 10 for value in values) and min(rules.widest, rules.rebound) > 1e-3
     _require(in_range, "a rule for strokes is out of range")
