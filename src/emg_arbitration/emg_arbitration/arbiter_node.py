@@ -39,7 +39,7 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         self._fitting = Fitting(self.settings, self._parameter_overrides)
         self._arbiter = self._fitting.arbiter
         self._intent = Intent(live=False)
-        self._state_at = -math.inf
+        self._state_at = self._decided_at = -math.inf
         self._state_key: tuple[object, ...] = ()
         self._setup_key: tuple[object, ...] = ()
         self._steering_key: tuple[object, ...] = ()
@@ -75,7 +75,8 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         # Inputs set the pace. Waking is costly, so the quick timer runs only once one is overdue.
         self._close_watch = self.every(CLOSE_WATCH, self._decide)
         self._close_watch.cancel()
-        self.every(min(self.settings.timeout / 3, 0.05), self._watch)
+        self._watch_period = min(self.settings.timeout / 3, 0.05)
+        self.every(self._watch_period, self._watch)
 
     def health(self) -> Health:
         intent, arbiter = self._intent, self._arbiter
@@ -173,8 +174,10 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
         return response
 
     def _watch(self) -> None:
-        overdue = self._arbiter.longest_silence(time.monotonic()) > 0.6 * self.settings.timeout
-        self._decide()
+        now = time.monotonic()
+        overdue = self._arbiter.longest_silence(now) > 0.6 * self.settings.timeout
+        if overdue or now - self._decided_at > 0.9 * self._watch_period:
+            self._decide()
         self._publish_display()
         if overdue and self._intent.live:
             self._close_watch.reset()
@@ -182,7 +185,7 @@ class ArbiterNode(TeleopNode[ArbiterSettings]):
             self._close_watch.cancel()
 
     def _decide(self) -> None:
-        now = time.monotonic()
+        now = self._decided_at = time.monotonic()
         intent = self._arbiter.decide(now)
         if not intent.live and (unheard := self.input_problem()):
             intent = replace(intent, reason=unheard, fault=intent.fault and unheard)

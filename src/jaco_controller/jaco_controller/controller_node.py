@@ -45,6 +45,7 @@ class ControllerNode(TeleopNode[ControllerSettings]):
         gate = self._gate = Gate(self.settings, real_arm=is_real_arm(self.settings.arm))
         self._joystick = Joystick(self.settings)
         self._reporter = Reporter(self, self.settings.arm)
+        self._is_simulated = False
         self._enable_was_pressed = True  # a button that is stuck at start enables nothing
         self.subscribe(topics.CMD_TWIST, partial(self._on_twist, gate.wearer), required=True)
         self.subscribe(topics.CMD_GRIPPER, partial(self._on_gripper, gate.wearer))
@@ -60,7 +61,7 @@ class ControllerNode(TeleopNode[ControllerSettings]):
         self._arm = open_arm(self.settings, self)
         gate.feedback = self._arm.feedback(time.monotonic())
         self._reporter.guidance(gate, time.monotonic())
-        self.every(TICK, self._tick)
+        self._ticker = self.every(TICK, self._tick)
 
     def health(self) -> Health:
         status = self._gate.status
@@ -163,7 +164,9 @@ class ControllerNode(TeleopNode[ControllerSettings]):
         twist = read_twist(message)
         stamp, frame = self.sent_at(message.header.stamp), self.plain_frame(twist.frame)
         sender.on_twist(twist._replace(stamp=stamp, frame=frame), now)
-        self._act(now)
+        # Waking is costly, so a twist stands for a tick, and the timer only fills the gaps.
+        self._tick()
+        self._ticker.reset()
 
     def _on_gripper(self, sender: CommandInput, message: Any) -> None:
         now = time.monotonic()
@@ -195,8 +198,9 @@ class ControllerNode(TeleopNode[ControllerSettings]):
     def _on_arbiter(self, message: Any) -> None:
         now = time.monotonic()
         report = ArbiterReport(*(getattr(message, name) for name in ArbiterReport._fields))
+        was_simulated, self._is_simulated = self._is_simulated, report.simulated
         self._gate.on_arbiter(report, now)
-        if report.fault or report.simulated or self._gate.status.homing:
+        if report.fault or report.simulated > was_simulated or self._gate.status.homing:
             self._act(now)
 
     def _on_inhibit(self, message: String) -> None:

@@ -59,8 +59,13 @@ class Taps:
 
     def discover(self) -> None:
         """Subscribe to the topics that have appeared."""
-        for name in (self._in_namespace() | self._used_by_graph()) - self._type_names.keys():
-            if self._is_wanted(name) and (found := self._node.get_publishers_info_by_topic(name)):
+        present = [name for name, _ in self._node.get_topic_names_and_types()]
+        new = {name for name in present if name not in self._type_names and self._is_wanted(name)}
+        inside = new & self._in_namespace(present)
+        # Asking every node is slow, and there is seldom anything to ask about.
+        outside = {name for name in new - inside if name != EVERYBODYS_LOG and "/_" not in name}
+        for name in inside | (outside and outside & self._used_by_graph()):
+            if found := self._node.get_publishers_info_by_topic(name):
                 reliable, latched = zip(*(kind_of(each.qos_profile) for each in found), strict=True)
                 self._subscribe(name, found[0].topic_type, any(reliable), any(latched))
         for intake in self._intakes.values():
@@ -92,9 +97,8 @@ class Taps:
     def close(self) -> None:
         self._node.destroy_node()
 
-    def _in_namespace(self) -> set[str]:
+    def _in_namespace(self, present: list[str]) -> set[str]:
         """Without hidden topics, and those of a graph in a deeper namespace."""
-        present = [name for name, _ in self._node.get_topic_names_and_types()]
         graphs = (name.removesuffix(topics.READY.name) for name in present if _is_roll_call(name))
         nested = tuple(prefix for prefix in graphs if len(prefix) > len(self._prefix))
         inside = (name for name in present if name.startswith(self._prefix))
@@ -109,7 +113,7 @@ class Taps:
                 with contextlib.suppress(NodeNameNonExistentError):  # it has just ended
                     used += node.get_publisher_names_and_types_by_node(name, namespace)
                     used += node.get_subscriber_names_and_types_by_node(name, namespace)
-        return {name for name, _ in used if name != EVERYBODYS_LOG and "/_" not in name}
+        return {name for name, _ in used}
 
     def _has_publisher(self, name: str) -> bool:
         return name in self._intakes and self._intakes[name].has_publisher
