@@ -80,7 +80,7 @@ class StrokeJudge:
         if gesture and effort < self._quiet:
             gesture, confidence = 0, 1.0
         if self._rules.persistence:
-            gesture = self._persisting(gesture, scores)
+            gesture = self._persisting(gesture, scores, effort**self._rules.emphasis)
         if gesture != self._gesture:
             self._begin(gesture)
         self._since_stroke += self._step
@@ -106,7 +106,7 @@ class StrokeJudge:
         """Late in a contraction, another gesture's onset would only be mistaken for this one."""
         return range(self._labels) if self._since_rest < ONSET_SECONDS else (self._stroke,)
 
-    def _persisting(self, gesture: int, scores: list[float]) -> int:
+    def _persisting(self, gesture: int, scores: list[float], weight: float) -> int:
         """The gesture that has fitted best since the last rest."""
         if not gesture or not self._gesture:
             self._deficits = [0.0] * len(scores)
@@ -115,7 +115,7 @@ class StrokeJudge:
         kept = math.exp(-self._step / self._rules.persistence)
         for label, score in enumerate(scores):
             deficit = min(MAX_DEFICIT, scores[gesture] - score)
-            self._deficits[label] = kept * self._deficits[label] + deficit
+            self._deficits[label] = kept * self._deficits[label] + weight * deficit
         return self._deficits.index(min(self._deficits[1:]), 1)
 
     def _starting(self, features: Floats, offsets: Floats) -> str:

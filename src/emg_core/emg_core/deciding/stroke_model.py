@@ -38,6 +38,8 @@ class StrokeRules:
     """Log probability by which a rival has to beat the gesture that is moving the arm."""
     dip: float = 0.0
     """Seconds of low effort that stop the arm, but after which the stroke carries on at once."""
+    emphasis: float = 0.0
+    """With `persistence`, a window's say goes with its effort to this power."""
 
 
 @dataclass(frozen=True, eq=False)

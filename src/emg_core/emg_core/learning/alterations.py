@@ -40,7 +40,17 @@ FAST_CONTACTS = FAST_SENSOR._replace(
 # to the distance of another gesture.
 ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15, start=1.3, tightest=1.0, onsets=False)
 # A few smooth channels, in which gestures differ by little but their level and their course.
-ENVELOPE = Leeway(effort=0.1, slip=0.04, doubt=1.4, start=0.82, persistence=1.5, smoothing=0.04)
+# They all look alike as they rise, so the first guess deserves no loyalty.
+ENVELOPE = Leeway(
+    effort=0.1,
+    slip=0.04,
+    doubt=1.4,
+    start=0.82,
+    persistence=1.5,
+    smoothing=0.04,
+    loyalty=0.0,
+    emphasis=2.0,
+)
 
 
 def make_examples(windows: WindowSet, progress: Progress = no_progress) -> Examples:

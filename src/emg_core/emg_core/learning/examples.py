@@ -49,6 +49,9 @@ class Leeway(NamedTuple):
     """Whether to learn them. Their few windows say too little about hundreds of features."""
     smoothing: float = 1.0
     """Factor on what is added to the covariances, to make up for few examples of many features."""
+    loyalty: float = 8.0
+    emphasis: float = 0.0
+    """See `StrokeRules`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from emg_core.signal.channels import channel_levels
 from emg_core.train_options import TrainOptions
 
 WIDEST_LIMIT = 1.5
-LOYALTY, DIP = 8.0, 0.025
+DIP = 0.025
 RELEASE_DROP = 0.6
 """A stroke outlasts doubt about its shape, so its falling effort has to end it sooner."""
 
@@ -66,7 +66,11 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     leeway = examples.leeway
     limits = np.full(len(usual), leeway.start)
     stroke_rules = StrokeRules(
-        WIDEST_LIMIT, persistence=leeway.persistence, loyalty=LOYALTY, dip=DIP
+        WIDEST_LIMIT,
+        persistence=leeway.persistence,
+        loyalty=leeway.loyalty,
+        emphasis=leeway.emphasis,
+        dip=DIP,
     )
     strokes = StrokeModel(classifier, shapes, usual, limits, stroke_rules)
     if not examples.made_once:

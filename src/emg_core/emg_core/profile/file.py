@@ -31,7 +31,8 @@ from emg_core.signal.pipeline import Pipeline
 FORMAT = "emg-teleop profile"
 VERSION = 2
 MANIFEST = "manifest.json"
-IMPLIED_RULES, IMPLIED_STROKE_RULES = {"stray": 1.0}, {"loyalty": 0.0, "dip": 0.0}
+IMPLIED_RULES = {"stray": 1.0}
+IMPLIED_STROKE_RULES = {"loyalty": 0.0, "dip": 0.0, "emphasis": 0.0}
 """What a manifest means by leaving them out."""
 MAX_BYTES = 128 << 20
 MAX_MANIFEST_BYTES = 1 << 20
