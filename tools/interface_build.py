@@ -20,6 +20,8 @@ def built_files(source: Path, scratch: Path) -> tuple[Path, dict[Path, str]]:
     """The Python package, and the other files with their places under a prefix."""
     installed = build_interfaces(source, scratch)
     python_package = next(installed.glob("**/*-packages/*_msgs"))
+    for generated_source in python_package.rglob("*.c"):
+        generated_source.unlink()
     others = [*installed.glob("lib/*.so"), *filter(Path.is_file, installed.glob("share/**/*"))]
     return python_package, {path: str(path.relative_to(installed)) for path in others}
 
@@ -49,6 +51,7 @@ def build_interfaces(source: Path, scratch: Path) -> Path:
         *("cmake", "-G", "Ninja", "-S", source, "-B", build, "-Wno-dev"),
         "-DBUILD_TESTING=OFF",
         "-DCMAKE_SHARED_LINKER_FLAGS=-s",
+        "-DCMAKE_MODULE_LINKER_FLAGS=-s",
         f"-DCMAKE_INSTALL_PREFIX={installed}",
         f"-DPython3_EXECUTABLE={sys.executable}",
     ]

@@ -20,6 +20,7 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PIP_INSTALL = [str(VENV / "bin/python"), "-m", "pip", "install", "--no-compile"]
+PIP_INSTALL += ["--disable-pip-version-check"]
 WITH_ROS = "install ROS 2 Jazzy and build with colcon (docs/install.md)"
 START_OVER = "Remove .venv and try again."
 
@@ -121,6 +122,13 @@ def upstream_types(name: str) -> Step:
     return Step(name, inputs, command, START_OVER)
 
 
+def remove_unused_programs() -> None:
+    """CMake's wheel brings two that no build here calls, of 20 MB each."""
+    for folder in (VENV / "bin", *VENV.glob("lib/python3*/site-packages/cmake/data/bin")):
+        for name in ("cpack", "ctest"):
+            (folder / name).unlink(missing_ok=True)
+
+
 def prepare(extras: list[str]) -> None:
     """`extras` are those of pyproject.toml, "all" of them, or packages of interfaces/."""
     refuse(platform_problem())
@@ -151,6 +159,7 @@ def prepare(extras: list[str]) -> None:
         )
         for_building = project["build-system"]["requires"]
         run_steps("installing ROS 2 Jazzy", packages("build-tools", for_building))
+        remove_unused_programs()
         run_steps(
             "generating the ROS messages, and installing the other packages",
             own_types,
