@@ -23,6 +23,7 @@ from emg_ros import calibration, topics
 from emg_ros.convert import flat_samples, to_seconds
 from support.graph import running_graph
 from support.probe import Probe
+from support.signals import FEW, perform, profile, strokes
 from support.waiting import wait_until
 
 RATE = 200.0
@@ -170,3 +171,28 @@ def test_the_node_keeps_its_sound_profile_and_serves_another_makers_driver(
             other.node.create_publisher(Float32MultiArray, topics.EMG.name, 1)
             states.wait_for(lambda state: "Float32MultiArray" in json.loads(state.data)["message"])
             interims.wait_for(lambda interim: "Float32MultiArray" in interim.fault)
+
+
+def test_the_live_state_says_refit_until_gestures_are_answered_again(probe, tmp_path):
+    save_profile(profile(), path := tmp_path / "ann.profile")
+    states, gestures = probe.listen(calibration.RECOGNIZER_STATE), probe.listen(topics.GESTURE)
+    sent = 0
+
+    def play(*movements):
+        nonlocal sent
+        samples = perform(profile(), *strokes(*movements))
+        for block in np.array_split(samples, len(samples) // 200):
+            fields = {"rate": RATE, "channels": 8, "simulated": True}
+            source.publish(EmgBlock(first_index=sent, samples=flat_samples(block), **fields))
+            sent += len(block)
+            gestures.wait_for(lambda gesture, end=sent: gesture.end_index > end - 10)
+
+    with running_graph(nodes=["recognizer"], source="none", profile=str(path)):
+        source = probe.publisher(topics.EMG, subscribers=1)
+        states.wait_for()
+        play(*["pronation", "supination"] * 5)
+        asking = states.wait_for(lambda state: json.loads(state.data)["refit"])
+        assert "Refit" in json.loads(asking.data)["message"]
+        since = len(states)
+        play(*FEW)
+        states.wait_for(lambda state: not json.loads(state.data)["refit"], since=since)

@@ -154,3 +154,12 @@ def test_the_shipped_set_ups_reach_their_amplifiers(doctor, relaxed, setup, devi
         place = ("--host", "127.0.0.1", "--port", emulator.port)
         _, out, _ = doctor("--config", setup, *place, "--listen", 1)
     assert "64 (uV, simulated)" in out
+
+
+@pytest.mark.parametrize("device", ["trigno", "syncstation"])
+def test_a_sound_station_has_no_problem_but_those_of_a_busy_computer(relaxed, device):
+    with emulated(device, relaxed) as emulator:
+        examination = examine(source_for(emulator.parameters), 1.0, 30.0, lambda _: None)
+    findings = {finding.name: finding for finding in describe_examination(examination)}
+    assert findings["kind"].value == "raw EMG"
+    assert {name for name in findings if findings[name].problem} <= OF_A_BUSY_COMPUTER
