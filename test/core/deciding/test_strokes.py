@@ -60,6 +60,20 @@ def test_any_fall_of_effort_stops_the_arm_but_one_low_window_is_no_release(low_w
     assert reasons[19:] == ["", *[RELEASED] * low_windows, "" if carries_on else RELEASED]
 
 
+def test_a_profile_without_onsets_forgets_the_windows_that_were_part_rest():
+    gate = profile().gate
+    means, effort = gate.model.means, gate.strokes.efforts[1]
+
+    def start(onsets):
+        shapes = replace(gate.strokes.shapes, onsets=np.full_like(means, onsets))
+        judge = StrokeJudge(gate, replace(gate.strokes, shapes=shapes), 0.26, STEP)
+        odd = means[1] + 3 * (means[1] - means[0])
+        windows = [odd] * 6 + [means[1]] * 40
+        return [judge.judge(each, effort, effort).rejection for each in windows].index("")
+
+    assert 6 < start(0.0) < start(1e-6)
+
+
 def test_a_rival_that_fits_only_a_little_better_does_not_take_over_a_stroke():
     gate = profile().gate
     means, effort = gate.model.means, gate.strokes.efforts[1]
@@ -131,3 +145,22 @@ def test_a_rest_that_is_quieter_than_in_the_calibration_is_rest(layout, gain):
     uneven = gain * np.linspace(0.2, 1.5, trained.channels)
     decisions = decide(trained, uneven * perform(trained, ("rest", 1)))
     assert {(each.raw_label, each.fault) for each in decisions} == {("rest", "")}
+
+
+@pytest.mark.parametrize("layout", ["cylinder:8x3", "ring:8"])
+def test_on_a_fast_sensor_a_window_far_from_its_gesture_ends_the_stroke(layout):
+    gate = profile("", layout, 1000.0).gate
+    model, effort = gate.strokes, gate.strokes.efforts[1]
+    places = Places(model, model.holds.means[None])
+    aside = np.random.default_rng(0).normal(size=model.holds.means.shape[1])
+    length = places.distances(places.offsets(model.holds.means[1] + aside))[1]
+    far = model.holds.means[1] + aside * np.sqrt(6 * model.shapes.scatter[0] / length)
+    distances = places.distances(places.offsets(far))
+    # By its likeness alone, it would be just good enough to hold a stroke.
+    limit = 1.1 * stroke_doubt(distances, 1) / model.rules.holding
+    rules = replace(model.rules, widest=10.0)
+    judge = StrokeJudge(
+        gate, replace(model, limits=np.full_like(model.limits, limit), rules=rules), 0.26, STEP
+    )
+    steps = [model.holds.means[1]] * 20 + [far]
+    assert [judge.judge(each, effort, effort).rejection for each in steps][-2:] == ["", UNFAMILIAR]

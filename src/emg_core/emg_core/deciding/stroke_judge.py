@@ -18,6 +18,7 @@ from emg_core.deciding.rejection import (
     newest_weight,
 )
 from emg_core.deciding.stroke_model import Places, StrokeModel, stroke_doubt
+from emg_core.signal.pipeline import RELEASE_SECONDS
 
 FULL_STROKE = 0.5
 """Seconds. A shorter one has moved the limb less, so its rebound is over sooner."""
@@ -39,6 +40,11 @@ class StrokeJudge:
         self._gate, self._model, self._rules, self._step = gate, model, model.rules, step
         self._log_determinants, self._labels = model.yardstick.log_determinants, len(model.efforts)
         self._release = Release(gate, window, step)
+        self._scatter = float(model.shapes.scatter[0]) + TINY
+        # Where no onset was learned, a window that is still part rest resembles nothing.
+        self._filling = [
+            0.0 if each.any() else window - RELEASE_SECONDS for each in model.shapes.onsets
+        ]
         self.acted_for = 0
         """How many windows in a row have been acted on."""
         self._deficits: list[float] = []
@@ -90,7 +96,7 @@ class StrokeJudge:
         if self._release.has_let_go(latest_effort):
             rejection, self._evidence = RELEASED, 0.0
         elif gesture == self._stroke and not self.is_idle:
-            holds = stroke_doubt(distances, gesture) <= self._limits[gesture] * self._rules.holding
+            holds = self._doubt(distances) <= self._limits[gesture] * self._rules.holding
             rejection = "" if holds else UNFAMILIAR
         else:
             rejection = self._starting(features, offsets)
@@ -101,6 +107,10 @@ class StrokeJudge:
             self._stroke_seconds += self._step
             self._since_stroke = 0.0
         return Verdict(gesture, confidence, rejection)
+
+    def _doubt(self, distances: list[float]) -> float:
+        remoteness = max(1.0, distances[self._gesture] / self._scatter)
+        return float(stroke_doubt(distances, self._gesture) * remoteness**self._rules.remoteness)
 
     def _onsets(self) -> Iterable[int]:
         """Late in a contraction, another gesture's onset would only be mistaken for this one."""
@@ -120,6 +130,8 @@ class StrokeJudge:
 
     def _starting(self, features: Floats, offsets: Floats) -> str:
         rules, gesture = self._rules, self._gesture
+        if self._since_rest < self._filling[gesture]:
+            self._averaged = min(self._averaged, 1)
         self._averaged += 1
         if self._averaged == 1:
             self._average = offsets
@@ -133,7 +145,7 @@ class StrokeJudge:
             self._evidence = 0.0
             return IGNORED
         weakness = max(1.0, self._usual[gesture] / (self._release.effort + TINY))
-        doubt = stroke_doubt(distances, gesture) * weakness**rules.weakness
+        doubt = self._doubt(distances) * weakness**rules.weakness
         clarity = math.log(self._limits[gesture] / doubt)
         gained = min(clarity - self._rebound(), rules.clearest)
         self._evidence = max(0.0, self._evidence + gained * self._step)

@@ -40,6 +40,8 @@ class StrokeRules:
     """Seconds of low effort that stop the arm, but after which the stroke carries on at once."""
     emphasis: float = 0.0
     """With `persistence`, a window's say goes with its effort to this power."""
+    remoteness: float = 0.0
+    """A window that lies further from its gesture than usual is more doubtful, by this power."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,12 +33,27 @@ SLOW_CONTACTS = Leeway(
     start=0.8,
     smoothing=0.6,
 )
+# Steadier features make the plain distance from a gesture worth trusting too.
 FAST_CONTACTS = FAST_SENSOR._replace(
-    doubt=1.0, held_out=0.8, contact=1.5, resting_contact=1.0, start=0.82
+    doubt=1.0,
+    held_out=0.8,
+    contact=1.5,
+    resting_contact=1.0,
+    start=0.82,
+    stroke_rules={"remoteness": 0.25},
 )
 # Within minutes, each of its hundreds of features drifts a little. Counted in full, that adds up
 # to the distance of another gesture.
-ARRAY = Leeway(effort=1.0, slip=0.25, doubt=3.2, stray=0.15, start=1.3, tightest=1.0, onsets=False)
+ARRAY = Leeway(
+    effort=1.0,
+    slip=0.25,
+    doubt=3.2,
+    stray=0.15,
+    start=1.6,
+    tightest=1.0,
+    onsets=False,
+    stroke_rules={"remoteness": 0.25, "holding": 1.3, "widest": 2.2},
+)
 # A few smooth channels, in which gestures differ by little but their level and their course.
 # They all look alike as they rise, so the first guess deserves no loyalty.
 ENVELOPE = Leeway(
@@ -46,10 +61,8 @@ ENVELOPE = Leeway(
     slip=0.04,
     doubt=1.4,
     start=0.82,
-    persistence=1.5,
     smoothing=0.04,
-    loyalty=0.0,
-    emphasis=2.0,
+    stroke_rules={"persistence": 1.5, "emphasis": 2.0, "loyalty": 0.0},
 )
 
 

@@ -1,8 +1,9 @@
 """Labelled feature vectors, and how they would change with effort, slip or contact."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -43,15 +44,12 @@ class Leeway(NamedTuple):
     start: float = 1.0
     tightest: float = 0.6
     """The widest limit of doubt at which a stroke may start, and the tightest as a share of it."""
-    persistence: float = 0.0
-    """See `StrokeRules.persistence`."""
     onsets: bool = True
     """Whether to learn them. Their few windows say too little about hundreds of features."""
     smoothing: float = 1.0
     """Factor on what is added to the covariances, to make up for few examples of many features."""
-    loyalty: float = 8.0
-    emphasis: float = 0.0
-    """See `StrokeRules`."""
+    stroke_rules: Mapping[str, float] = MappingProxyType({})
+    """The fields of `StrokeRules` that differ from the usual."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,8 +22,7 @@ from emg_core.scores import Scores
 from emg_core.signal.channels import channel_levels
 from emg_core.train_options import TrainOptions
 
-WIDEST_LIMIT = 1.5
-DIP = 0.025
+USUAL_RULES = StrokeRules(widest=1.5, loyalty=8.0, dip=0.025)
 RELEASE_DROP = 0.6
 """A stroke outlasts doubt about its shape, so its falling effort has to end it sooner."""
 
@@ -65,13 +64,7 @@ def fit_recognizer(data: TrainingSet, chosen: np.ndarray) -> tuple[Classifier, G
     usual = usual_efforts(efforts, examples.classes, data.windows.marks.levels[chosen])
     leeway = examples.leeway
     limits = np.full(len(usual), leeway.start)
-    stroke_rules = StrokeRules(
-        WIDEST_LIMIT,
-        persistence=leeway.persistence,
-        loyalty=leeway.loyalty,
-        emphasis=leeway.emphasis,
-        dip=DIP,
-    )
+    stroke_rules = replace(USUAL_RULES, **leeway.stroke_rules)
     strokes = StrokeModel(classifier, shapes, usual, limits, stroke_rules)
     if not examples.made_once:
         strokes = replace(strokes, limits=fit_limits(strokes, examples, folds, step))

@@ -21,7 +21,7 @@ from emg_core.scores import Scores
 from emg_core.soundness.checks import check_distinct, check_still
 from emg_core.soundness.rehearsal import motion_at_rest
 
-REFITTED_MARGIN = 1.15
+REFITTED_MARGIN, REFITTED_REMOTENESS = 1.15, 2.0
 SHARED_CHANGE = 0.5
 """Share of the gestures' mean change that is given to what was not recorded again."""
 
@@ -104,7 +104,8 @@ def _refitted_strokes(
         spread=(before.spread + new.spread) / 2 if is_whole else before.spread,
     )
     # One repetition does not show how much the next will differ.
-    limits = np.full(len(old.means), REFITTED_MARGIN * examples.leeway.start)
+    margin = REFITTED_MARGIN * REFITTED_REMOTENESS**model.rules.remoteness
+    limits = np.full(len(old.means), margin * examples.leeway.start)
     return replace(model, holds=holds, shapes=shapes, limits=limits)
 
 

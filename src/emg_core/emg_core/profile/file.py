@@ -32,7 +32,7 @@ FORMAT = "emg-teleop profile"
 VERSION = 2
 MANIFEST = "manifest.json"
 IMPLIED_RULES = {"stray": 1.0}
-IMPLIED_STROKE_RULES = {"loyalty": 0.0, "dip": 0.0, "emphasis": 0.0}
+IMPLIED_STROKE_RULES = {"loyalty": 0.0, "dip": 0.0, "emphasis": 0.0, "remoteness": 0.0}
 """What a manifest means by leaving them out."""
 MAX_BYTES = 128 << 20
 MAX_MANIFEST_BYTES = 1 << 20
