@@ -80,6 +80,7 @@ def row(task: str, control: str, outcomes: list[Outcome], peer: list[Outcome]) -
         *(f"{mean.efficiency:.0%}", f"{mean.throughput:.2f}", f"{drops} of {len(outcomes)}"),
         f"{mean.strokes:.0f}; {mean.moving:.1f} s; {mean.waiting:.1f} s",
         f"{ratio:.2f}",
+        f"{sum(not each.miss for each in outcomes)} of {len(outcomes)}",
     ]
 
 
@@ -162,7 +163,7 @@ def main() -> None:
     print("Simulated operator and arm; real EMG.\n")
     if set(args.only) != {"cube"}:
         columns = (*COLUMNS, "Drops", "Strokes; moving; waiting", "Time over the joystick's")
-        print_table(columns, rows(groups, settings, args.only))
+        print_table((*columns, "On target"), rows(groups, settings, args.only))
     if "cube" in args.only:
         report_cube(groups[ARMBAND], settings)
 

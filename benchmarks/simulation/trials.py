@@ -72,10 +72,11 @@ class Score:
         self._last_place, self._last_time = target.centre, now
 
     def outcome(self, drops: int = 0) -> Outcome:
+        path = self._operator.path - self._path
         return Outcome(
             self._operator.now - self._began,
             statistics.mean(self._misses),
-            self._straight / (self._operator.path - self._path),
+            self._straight / path if path else 0.0,
             statistics.mean(self._rates),
             drops,
             self._operator.stroke_count,
