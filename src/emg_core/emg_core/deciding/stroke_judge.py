@@ -64,7 +64,7 @@ class StrokeJudge:
     def forget(self) -> None:
         """For a break in the signal."""
         self._stroke, self._stroke_seconds, self._since_stroke = 0, 0.0, math.inf
-        self._since_rest = 0.0
+        self._since_rest, self._began_at_rest = 0.0, False
         self._begin(0)
 
     def _begin(self, gesture: int) -> None:
@@ -80,7 +80,7 @@ class StrokeJudge:
         distances = self._places.distances(offsets, self._onsets())
         pairs = zip(distances, self._log_determinants, strict=False)
         scores = [-0.5 * (one + other) for one, other in pairs]
-        if self.acted_for:
+        if self.acted_for and self._began_at_rest:
             scores[self._stroke] += self._rules.loyalty
         gesture, confidence = most_likely(scores)
         if gesture and effort < self._quiet:
@@ -154,6 +154,8 @@ class StrokeJudge:
         if self._evidence < rules.evidence:
             return UNCONFIRMED
         self._stroke, self._stroke_seconds = gesture, 0.0
+        # One that arises in the midst of another effort is too often a mistake to be clung to.
+        self._began_at_rest = self._since_rest < ONSET_SECONDS
         self._evidence, self._averaged = 0.0, 0
         return ""
 

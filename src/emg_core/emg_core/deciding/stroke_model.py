@@ -35,7 +35,7 @@ class StrokeRules:
     persistence: float = 0.0
     """Seconds for which earlier windows of a contraction have a say in which gesture it is."""
     loyalty: float = 0.0
-    """Log probability by which a rival has to beat the gesture that is moving the arm."""
+    """Log probability by which a rival has to beat a stroke that began from rest."""
     dip: float = 0.0
     """Seconds of low effort that stop the arm, but after which the stroke carries on at once."""
     emphasis: float = 0.0
