@@ -25,12 +25,12 @@ class Impact:
         """Where and when the latest steps ended."""
 
     def is_felt(self, sent: Motion, pose: Pose | None, measured_at: float, now: float) -> bool:
-        marks = self._marks
-        if pose is None or not sent.has_twist or math.isnan(measured_at):
+        marks, asked = self._marks, stride(sent.linear, sent.angular)
+        if pose is None or not any(asked) or math.isnan(measured_at):
             marks.clear()
             self._sent.clear()
             return False
-        self._sent.append((now, stride(sent.linear, sent.angular)))
+        self._sent.append((now, asked))
         while self._sent[0][0] < now - self._lag:
             self._sent.popleft()
         if not marks or math.hypot(*(crept := stride_between(marks[-1][0], pose))) >= NOISE:
@@ -42,7 +42,6 @@ class Impact:
         stood, took = measured_at - ended, ended - began
         if not (took > 0 and max(STANDSTILL, 1.5 * took / (len(marks) - 1)) <= stood <= self._lag):
             return False
-        asked = self._sent[-1][1]
         due = overlap(stride_between(start, end), asked) / math.hypot(*asked) * stood / took
         return due >= max(SHORTFALL, math.hypot(*crept) / LEAST_SHARE) and not self._has_eased()
 
